@@ -1,0 +1,1 @@
+"""Rationals, exact linear algebra and sums of square roots."""

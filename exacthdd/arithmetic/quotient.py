@@ -1,0 +1,78 @@
+"""Quotients of sums of square roots, left undivided."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from functools import total_ordering
+from typing import Any
+
+from gmpy2 import mpq
+
+from exacthdd.arithmetic.real import ExactReal
+from exacthdd.arithmetic.sqrtsum import SqrtSum
+
+
+@total_ordering
+@dataclass(frozen=True, eq=False, repr=False)
+class Quotient(ExactReal):
+    """An exact real `numerator / denominator` of two SqrtSums. It compares, rounds and prints.
+
+    Dividing out k independent roots would take 2**k terms, so the two sums stay apart.
+
+    >>> x = hdd.Quotient(hdd.sqrt(2) + 2, hdd.sqrt(2) + 1)
+    >>> x == hdd.sqrt(2), f"{x:.5f}"
+    (True, '1.41421')
+    """
+
+    numerator: SqrtSum
+    denominator: SqrtSum
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "numerator", SqrtSum(self.numerator))
+        object.__setattr__(self, "denominator", SqrtSum(self.denominator))
+        if not self.denominator:
+            raise ZeroDivisionError("division by zero")
+
+    def to_sympy(self) -> Any:
+        """The same number in SymPy."""
+        return self.numerator.to_sympy() / self.denominator.to_sympy()
+
+    def _bounds(self, bits: int) -> tuple[mpq, mpq]:
+        bottoms = self.denominator.enclosure(bits)
+        corners = [top / bottom for top in self.numerator.enclosure(bits) for bottom in bottoms]
+        return min(corners), max(corners)
+
+    def _rational(self) -> mpq | None:
+        # If the quotient is rational, it is the ratio of the coefficients of any one class.
+        coefficient, radicand = self.denominator.terms[0]
+        probe = self.numerator * SqrtSum.from_terms([(1 / (coefficient * radicand), radicand)])
+        ratio = next((c for c, r in probe.terms if r == 1), mpq(0))
+        return ratio if self.numerator == self.denominator * ratio else None
+
+    def _compare(self, other: Any) -> int | None:
+        if isinstance(other, float) and math.isfinite(other):
+            other = mpq(other)
+        if isinstance(other, SqrtSum | numbers.Rational):
+            other = Quotient(SqrtSum(other), SqrtSum(1))
+        if not isinstance(other, Quotient):
+            return None
+        (low, high), (other_low, other_high) = self._bounds(64), other._bounds(64)
+        if low > other_high or high < other_low:
+            return 1 if low > other_high else -1
+        cross: SqrtSum = self.numerator * other.denominator - other.numerator * self.denominator
+        return cross.sign() * self.denominator.sign() * other.denominator.sign()
+
+    def __eq__(self, other: object) -> bool:
+        order = self._compare(other)
+        return NotImplemented if order is None else order == 0
+
+    def __lt__(self, other: object) -> bool:
+        order = self._compare(other)
+        return NotImplemented if order is None else order < 0
+
+    def __str__(self) -> str:
+        exact = self._rational()
+        return f"about {self:.12g}" if exact is None else str(exact)
+
+    def __repr__(self) -> str:
+        return f"Quotient({self})"

@@ -1,0 +1,94 @@
+"""The depth at many queries in doubles, with proved error bounds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exacthdd.floats.bounds import INFLATE, Doubles, Indices, U
+from exacthdd.floats.folding import combined
+from exacthdd.floats.sources import TABLE_SUBSETS, Source
+from exacthdd.scheduling import on_threads
+
+_NUMPY_PAIRS = 10**7
+_SLAB = 2**17
+_LEAF_GROUPS = 3
+_TASK_ROWS = 2**14
+
+
+class _Tree(NamedTuple):
+    queries: Doubles
+    spans: Indices
+    boxes: Doubles
+    order: Indices
+
+
+def evaluated(
+    source: Source, queries: Doubles, doubts: Doubles, rtol: float, threads: int
+) -> tuple[Doubles, Doubles]:
+    """Values and error bounds, in frame units, at points within `doubts` of `queries` (d, m).
+
+    Let ΣA, ΣB, Σα and Σβ add up the absolute values over all rows. The error has three parts:
+
+    - the rows: at most Σα·|y| + Σβ, by (R2), since |·| does not enlarge an error;
+    - the sum: no product passes through more than `chain` roundings, so at most
+      chain·U·(ΣA·|y| + ΣB), in whatever order the sum is taken;
+    - the query: by (R1), the depth's slope along axis j is at most ΣAⱼ + Σαⱼ.
+    """
+    dim, count = queries.shape
+    if source.size <= TABLE_SUBSETS and source.size * count <= _NUMPY_PAIRS:
+        rows = source.part(0, source.size, None)[0].rows
+        step = 2**18 // source.size
+        blocks = (queries[:, i : i + step].T for i in range(0, count, step))
+        values = np.hstack([np.abs(combined(b, rows[:dim]) + rows[dim]).sum(axis=1) for b in blocks])
+        sizes, chain = np.abs(rows).sum(axis=1), source.size + dim + 1
+    else:
+        values, sizes, chain = _swept(source, queries, 2048 if rtol > 1e-11 else 128, threads)
+    slopes, alphas = sizes[:dim], sizes[dim + 1 : -1]
+    errors = combined(alphas + chain * U * slopes, np.abs(queries)) + sizes[-1]
+    with np.errstate(invalid="ignore"):
+        errors += combined(slopes + alphas, doubts) + chain * U * sizes[dim]
+    return values, np.nan_to_num(errors * INFLATE, nan=np.inf, posinf=np.inf)
+
+
+def _swept(source: Source, queries: Doubles, block: int, threads: int) -> tuple[Doubles, Doubles, int]:
+    """The sums, the totals of the rows' absolute values, and the longest chain of roundings.
+
+    The tasks and the order of their results depend on the sizes alone, not on the threads.
+    """
+    from exacthdd.floats.query_kernel import sweep
+
+    dim, count = queries.shape
+    slabs = [queries[:, i : i + _SLAB] for i in range(0, count, _SLAB)]
+    trees = list(on_threads(lambda slab: _tree(slab, source.frame.spread), slabs, threads, "boxes"))
+    starts = range(0, source.size, _TASK_ROWS)
+
+    def run(task: int) -> tuple[Doubles, Doubles, int]:
+        tree, start = trees[task // len(starts)], starts[task % len(starts)]
+        fold, hard = source.part(start, min(start + _TASK_ROWS, source.size), None)
+        out = np.zeros(len(tree.order))
+        sweep((0,) * dim, fold.rows, block, tree.queries, tree.spans, tree.boxes, out)
+        return out, np.abs(fold.rows).sum(axis=1), hard
+
+    sums, sizes = [np.zeros(len(tree.order)) for tree in trees], np.zeros(2 * dim + 2)
+    tasks = range(len(trees) * len(starts))
+    for task, (out, size, hard) in enumerate(on_threads(run, tasks, threads, "depths")):
+        sums[task // len(starts)] += out
+        if task < len(starts):
+            sizes += size
+            source.hard_subsets += hard
+    for tree, total in zip(trees, sums):
+        total[tree.order] = total.copy()
+    # A block, the blocks of a task, the tree's levels and a linear form, and then the tasks.
+    chain = block + _TASK_ROWS // block + _SLAB.bit_length() + dim + 2 + len(starts)
+    return np.hstack(sums)[:count], sizes, chain
+
+
+def _tree(queries: Doubles, scale: Doubles) -> _Tree:
+    from exacthdd.floats.query_kernel import GROUP, grow_tree
+
+    dim, count = queries.shape
+    padded = np.ascontiguousarray(np.pad(queries, ((0, 0), (0, -count % GROUP)), mode="edge"))
+    nodes = 1 << max(padded.shape[1] // (GROUP * _LEAF_GROUPS), 1).bit_length()
+    tree = _Tree(padded, np.empty((nodes, 2), np.intp), np.empty((nodes, 2 * dim)), np.arange(padded.shape[1]))
+    grow_tree(padded, tree.order, scale, tree.spans, tree.boxes)
+    return tree

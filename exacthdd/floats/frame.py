@@ -1,0 +1,189 @@
+"""An exact similarity that puts a point set where doubles describe it best."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from gmpy2 import mpq
+
+from exacthdd.arithmetic.linear import canonical, difference, dot, identity
+from exacthdd.arithmetic.rationals import Point, Vector, to_double, to_double_above
+from exacthdd.floats.bounds import INFLATE, TINY, Doubles, U
+from exacthdd.floats.folding import combined
+from exacthdd.geometry.pointset import PointSet
+
+_KEPT_BITS = 1000
+_FAR = 2.0**60
+
+
+class Frame:
+    """Integer coordinates Y = rotation·(X − centre), and real ones y = Y / 2**exponent in [−1, 1].
+
+    X are the point set's integer points, and the centre is a central one of them. The rotation is
+    an exactly orthogonal matrix times the integer `stretch`. It turns the thin directions of nearly
+    flat data onto axes, where bounds that are relative to each coordinate stay tight. Floats choose
+    the centre and the rotation, but every choice gives a similarity, so they affect only speed.
+
+    `points` are the distinct Y, nearest first: a subset's first point is its best base point.
+    """
+
+    def __init__(self, source: PointSet, align: bool = True) -> None:
+        self.source = source
+        self.dim = source.dim
+        originals = list(source._counts)
+        middle = [sorted(column)[len(originals) // 2] for column in zip(*originals)]
+        self.centre = min(originals, key=lambda p: sum(map(abs, difference(p, middle))))
+        self.rotation, self.stretch = identity(self.dim), 1
+        points = [difference(p, self.centre) for p in originals]
+        if align and _is_thin(points):
+            points = self._aligned(points)
+        sizes = [max(map(abs, p)) for p in points]
+        order = sorted(range(len(points)), key=sizes.__getitem__)
+        self.points: list[Vector] = [points[i] for i in order]
+        self.originals = [originals[i] for i in order]
+        self.counts = [source._counts[p] for p in self.originals]
+        self.exponent: int = max(sizes).bit_length()
+
+    def _aligned(self, points: list[Vector]) -> list[Vector]:
+        """Householder reflections that send the farthest remaining point near each next axis."""
+        columns = self.rotation
+        extra = max(abs(x) for p in points for x in p).bit_length() + 32
+        for axis in range(self.dim - 1):
+            farthest = max((p[axis:] for p in points), key=lambda p: dot(p, p))
+            shift = 2 * extra - max(map(abs, farthest)).bit_length()
+            tail = [x << shift if shift > 0 else x >> -shift for x in farthest]
+            length = math.isqrt(dot(tail, tail))
+            if not length:
+                break
+            mirror = [0] * axis + [tail[0] + (length if tail[0] > 0 else -length), *tail[1:]]
+            points, columns = _reflected(points, mirror), _reflected(columns, mirror)
+            self.stretch *= dot(mirror, mirror)
+        self.rotation = list(zip(*columns))
+        return points
+
+    @cached_property
+    def doubles(self) -> tuple[Doubles, Doubles]:
+        """Arrays of shape (d, n) with |y − high − low| ≤ U·|low| + 2**-1000."""
+        return _split(self.points, self.exponent)
+
+    @cached_property
+    def has_exact_cofactors(self) -> bool:
+        """Whether every partial sum of every minor of differences is exact in a double."""
+        return _fits_doubles(self.points)
+
+    @cached_property
+    def spread(self) -> Doubles:
+        """A typical positive size of each coordinate."""
+        return _typical(self.doubles[0])
+
+    @property
+    def unit(self) -> mpq:
+        """The user's length of one unit of y."""
+        return mpq(1 << self.exponent, self.source._scale * self.stretch)
+
+    def to_frame(self, point: Point) -> Point:
+        """The coordinates Y of a user's point."""
+        moved = [x * self.source._scale - c for x, c in zip(point, self.centre)]
+        return tuple(dot(row, moved) for row in self.rotation)
+
+    def from_frame(self, point: Point) -> Point:
+        """The user's point with the coordinates Y."""
+        return tuple(
+            (mpq(dot(column, point)) / self.stretch**2 + c) / self.source._scale
+            for column, c in zip(zip(*self.rotation), self.centre)
+        )
+
+    def key_from_frame(self, key: Vector) -> tuple[Vector, int]:
+        """A hyperplane's key in the user's coordinates, and −1 if that swaps its sides."""
+        normal = [dot(column, key) for column in zip(*self.rotation)]
+        scaled = [x * self.source._scale for x in normal]
+        result = canonical([*scaled, key[-1] - dot(normal, self.centre)])
+        return result, 1 if dot(result, scaled) > 0 else -1
+
+    def from_doubles(self, point: Doubles) -> Point:
+        """The exact Y of a double vector y."""
+        return tuple(mpq(x) * (1 << self.exponent) for x in point.tolist())
+
+    def rounded(self, points: list[Point]) -> tuple[Doubles, Doubles]:
+        """Exact points as doubles y of shape (d, m), and bounds on their errors."""
+        unit = mpq(1, 1 << self.exponent)
+        near = np.array([[to_double(x * unit) for x in self.to_frame(p)] for p in points]).T
+        return _within_reach(near, U * np.abs(near))
+
+    def converted(self, queries: Doubles) -> tuple[Doubles, Doubles]:
+        """The same for an (m, d) array of floats, without exact arithmetic for each of them.
+
+        A float's shortest decimal is within U·|x| + 2**-1075 of it. Subtracting the rounded centre
+        adds that rounding and U·|moved|. Scaling by a power of two can only underflow. Rounding the
+        matrix, whose entries are below 2, and multiplying by it adds (d + 1)·U·|matrix|·|moved|.
+        """
+        centre = [mpq(c, self.source._scale) for c in self.centre]
+        near_centre = np.array([to_double(c) for c in centre])
+        if not np.isfinite(near_centre).all():
+            return _within_reach(np.zeros(queries.T.shape), np.full(queries.T.shape, np.inf))
+        missed = [to_double_above(abs(c - mpq(x))) for c, x in zip(centre, near_centre.tolist())]
+        mantissa, power = split_scale(1 / self.unit)
+        matrix = np.array([[to_double(x * mantissa / self.stretch) for x in r] for r in self.rotation])
+        with np.errstate(all="ignore"):
+            columns = np.ascontiguousarray(queries.T)
+            moved = columns - near_centre[:, None]
+            error = (self.dim + 2) * U * np.abs(moved) + (np.array(missed)[:, None] + 2.0**-1072)
+            if self.source.floats == "decimal":
+                error += U * np.abs(columns)
+            moved, error = np.ldexp(moved, power), np.ldexp(error, power)
+            return _within_reach(combined(matrix, moved), combined(np.abs(matrix), error))
+
+
+def split_scale(value: mpq) -> tuple[mpq, int]:
+    """A positive rational as mantissa·2**power, with the mantissa between 1/2 and 2."""
+    power = value.numerator.bit_length() - value.denominator.bit_length()
+    return value / mpq(2) ** power, power
+
+
+def _within_reach(near: Doubles, error: Doubles) -> tuple[Doubles, Doubles]:
+    """Give up on points so far out that TINY would not cover underflow, or sums could overflow."""
+    lost = ~(np.abs(near) + error < _FAR).all(axis=0)
+    error = error * INFLATE + TINY
+    near[:, lost], error[:, lost] = 0.0, np.inf
+    return near, error
+
+
+def _split(points: list[Vector], exponent: int) -> tuple[Doubles, Doubles]:
+    dropped = max(exponent - _KEPT_BITS, 0)
+    values = [x >> dropped for column in zip(*points) for x in column]
+    high = list(map(float, values))
+    low = [float(x - int(near)) for x, near in zip(values, high)]
+    parts = np.ldexp(np.array([high, low]), dropped - exponent).reshape(2, -1, len(points))
+    return parts[0], parts[1]
+
+
+def _fits_doubles(points: list[Vector]) -> bool:
+    # A minor of order k sums k! products of one difference from each of k columns.
+    ranges = sorted((max(max(c) - min(c), 1) for c in zip(*points)), reverse=True)
+    order = len(ranges) - 1
+    return max(ranges[0], math.factorial(order) * math.prod(ranges[:order])) <= 2**53
+
+
+def _typical(columns: Doubles) -> Doubles:
+    sizes = [np.sort(np.abs(column[column != 0])) for column in columns]
+    return np.array([max(s[len(s) // 2], 2.0**-500) if len(s) else 1.0 for s in sizes])
+
+
+def _is_thin(points: list[Vector]) -> bool:
+    """Whether the points hug a flat that is not along the axes."""
+    sample = points[:: len(points) // 200 + 1]
+    columns = _split(sample, max(abs(x) for p in sample for x in p).bit_length())[0]
+    columns = (columns / _typical(columns)[:, None])[columns.any(axis=1)]
+    if len(columns) < 2:
+        return False
+    columns /= np.maximum(np.abs(columns).max(axis=0), 1.0)
+    extents = np.linalg.svd(columns, compute_uv=False)
+    # Turning small integers would lose the exact zeros by which the kernel knows dependent subsets.
+    return bool(extents[-1] < extents[0] * (1e-3 if _fits_doubles(sample) else 0.1))
+
+
+def _reflected(points: list[Vector], mirror: list[int]) -> list[Vector]:
+    """The reflections in the hyperplane normal to `mirror`, times its squared length."""
+    size = dot(mirror, mirror)
+    heights = (2 * dot(mirror, p) for p in points)
+    return [tuple(size * x - h * m for x, m in zip(p, mirror)) for p, h in zip(points, heights)]

@@ -1,0 +1,206 @@
+"""Where rows come from: a stored table for few hyperplanes, a compiled stream for many."""
+
+import math
+from abc import ABC, abstractmethod
+from bisect import bisect_right
+from functools import cache, cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from gmpy2 import isqrt
+from numpy.typing import NDArray
+
+from exacthdd.floats.bounds import TINY, Doubles, Indices, U
+from exacthdd.floats.folding import Box, Fold, summed
+from exacthdd.floats.frame import Frame
+from exacthdd.geometry.hyperplanes import Weighting, Weights, squared_norm, tally
+from exacthdd.scheduling import on_threads
+
+TABLE_SUBSETS = 10_000
+"""Up to here, exact hyperplanes cost less than loading Numba."""
+_STREAMED_DIM = 8
+"""The kernel keeps 2**d minors, and its bound is derived up to this dimension."""
+
+
+class Source(ABC):
+    """The rows of a depth function in a frame."""
+
+    size: int
+
+    def __init__(self, frame: Frame, weighting: Weighting) -> None:
+        self.frame, self.weighting = frame, weighting
+        self.hard_subsets = 0
+        self._strict = weighting != "volume" and frame.source.degenerate == "raise"
+
+    @cached_property
+    def weights(self) -> Weights:
+        """All the hyperplanes, exactly."""
+        frame = self.frame
+        frame.source._require_exact(frame.source._subset_count)
+        if self._strict:
+            frame.source._require_independent()
+        return tally(frame.points, frame.counts, self.weighting)
+
+    @abstractmethod
+    def part(self, start: int, stop: int, box: Box | None, sampled: bool = False) -> tuple[Fold, int]:
+        """The fold of a range of rows, or of a random sample, and how many were recomputed."""
+
+    @abstractmethod
+    def exact(self, names: NDArray[Any]) -> Weights:
+        """The hyperplanes of some rows, exactly."""
+
+    def fold(self, box: Box, threads: int, sample: int | None = None) -> Fold:
+        """The fold of all the rows, or of a seeded sample of them."""
+        size = sample or self.size
+        step = min(max(size // 16, 2**15), 2**19)
+        parts = []
+        for fold, hard in on_threads(
+            lambda start: self.part(start, min(start + step, size), box, sample is not None),
+            range(0, size, step),
+            threads,
+            "hyperplanes",
+        ):
+            parts.append(fold)
+            self.hard_subsets += hard
+        return Fold.joined(parts)
+
+    def rounded(self, weights: Weights) -> Doubles:
+        """The rows of exact hyperplanes.
+
+        Each entry is one correctly rounded quotient, by a root that is good to 2**-64: 2U in all.
+        Evaluation adds (d + 1)·U, and (R1) asks for 2U, so α = (d + 5)·U·|A| + TINY; β likewise.
+        """
+        dim, exponent = self.frame.dim, self.frame.exponent
+        entries = []
+        for key, weight in weights.items():
+            if self.weighting == "volume":
+                below = 1 << exponent * (dim - 1)
+            else:
+                below, weight = int(isqrt(squared_norm(key) << 128)), weight << 64
+            entries += [weight * x / below for x in key[:-1]]
+            entries.append(weight * key[-1] / (below << exponent))
+        values = np.ascontiguousarray(np.array(entries).reshape(-1, dim + 1).T)
+        return np.concatenate([values, (dim + 5) * U * np.abs(values) + TINY])
+
+
+class Table(Source):
+    """Rows rounded from the exact hyperplanes, and named by position."""
+
+    def __init__(self, frame: Frame, weighting: Weighting) -> None:
+        super().__init__(frame, weighting)
+        self._items = list(self.weights.items())
+        self._rows = self.rounded(self.weights)
+        self.size = len(self._items)
+
+    def part(self, start: int, stop: int, box: Box | None, sampled: bool = False) -> tuple[Fold, int]:
+        names = np.arange(start, stop)
+        if sampled:
+            names = names * 2654435761 % self.size
+        fold = Fold.of(self._rows.take(names, axis=1), names[None])
+        return fold if box is None else fold.onto(box), 0
+
+    def exact(self, names: NDArray[Any]) -> Weights:
+        return dict(self._items[i] for i in names[0].tolist())
+
+
+class Stream(Source):
+    """Rows made in blocks by the compiled kernel, and named by their subsets.
+
+    A subset whose normal has a relative error bound above `hardness` is recomputed exactly.
+    """
+
+    def __init__(self, frame: Frame, weighting: Weighting, hardness: float) -> None:
+        super().__init__(frame, weighting)
+        self.size = frame.source._subset_count
+        order = frame.dim - 1
+        self._slack = 0.0 if frame.has_exact_cofactors else (4 * order + order * frame.dim / 2 + 1) * U
+        self._hardness = min(hardness, 2.0**-20)
+        self._counts = np.array(frame.counts, dtype=np.float64)
+        self._doubles = frame.doubles
+
+    def part(self, start: int, stop: int, box: Box | None, sampled: bool = False) -> tuple[Fold, int]:
+        from exacthdd.floats.subset_kernel import LANES, stream
+
+        frame, dim = self.frame, self.frame.dim
+        first = _unranked(0 if sampled else start, len(frame.points), dim)
+        rows = np.empty((2 * dim + 2, stop - start))
+        members = np.empty((dim, stop - start), np.uint32)
+        sums = np.zeros((3 * dim, LANES))
+        kept, dependent = stream(
+            *self._doubles,
+            self._counts,
+            *_expansion(dim),
+            first,
+            start + stop if sampled else 0,
+            self._slack,
+            self._hardness,
+            self.weighting == "volume",
+            *(box or Box.everything(dim)),
+            rows,
+            members,
+            sums,
+        )
+        if dependent and self._strict:
+            frame.source._require_independent()
+        rows, members = rows[:, :kept], members[:, :kept]
+        hard = np.flatnonzero(rows[-1] == np.inf)
+        if len(hard):
+            failed = hard if sampled else [i for i in hard if not self._mend(rows, members, i)]
+            rows, members = np.delete(rows, failed, axis=1), np.delete(members, failed, axis=1)
+        elif kept < stop - start:  # Let go of the large buffers.
+            rows, members = rows.copy(), members.copy()
+        gradient, error = summed(np.hstack([sums[:dim], sums[dim : 2 * dim]]), sums[2 * dim :])
+        return Fold(rows, members, gradient, error), 0 if sampled else len(hard)
+
+    def _mend(self, rows: Doubles, members: NDArray[Any], column: int) -> bool:
+        """Replace a hard row by a rounded exact one. False if its subset is dependent."""
+        weights = self.exact(members[:, column : column + 1])
+        if weights:
+            rows[:, column] = self.rounded(weights)[:, 0]
+        elif self._strict:
+            self.frame.source._require_independent([[self.frame.originals[i] for i in members[:, column]]])
+        return bool(weights)
+
+    def exact(self, names: NDArray[Any]) -> Weights:
+        self.frame.source._require_exact(names.shape[1])
+        return tally(self.frame.points, self.frame.counts, self.weighting, names.T.tolist())
+
+
+def source_of(frame: Frame, weighting: Weighting, hardness: float = 2.0**-30) -> Source:
+    """The better source. Only a table can tell whether two subsets give one hyperplane."""
+    subsets = frame.source._subset_count
+    if subsets <= TABLE_SUBSETS or weighting == "distinct" or frame.dim > _STREAMED_DIM:
+        return Table(frame, weighting)
+    return Stream(frame, weighting, hardness)
+
+
+def _unranked(rank: int, points: int, size: int) -> Indices:
+    """The subset at this place in lexicographic order."""
+    after = math.comb(points, size) - 1 - rank
+    subset = []
+    for left in range(size, 0, -1):
+        mirrored = bisect_right(range(points), after, key=lambda m, k=left: math.comb(m, k)) - 1  # type: ignore[misc]
+        after -= math.comb(mirrored, left)
+        subset.append(points - 1 - mirrored)
+    return np.array(subset, dtype=np.intp)
+
+
+@cache
+def _expansion(dim: int) -> tuple[Indices, Indices]:
+    """Laplace expansion as steps (slot, entry, smaller minor, sign, keep), and the normal's slots.
+
+    The minor on k columns uses the first k differences, and is expanded along the last of them.
+    """
+    slots: dict[tuple[int, ...], int] = {(): 0} | {(j,): 1 + j for j in range(dim)}
+    free = 1 + dim * (dim - 1)
+    steps = []
+    for order in range(2, dim):
+        for columns in combinations(range(dim), order):
+            slots[columns], free = free, free + 1
+            for place, j in enumerate(columns):
+                smaller = slots[columns[:place] + columns[place + 1 :]]
+                entry, sign = 1 + (order - 1) * dim + j, (-1) ** (place + order - 1)
+                steps.append((slots[columns], entry, smaller, sign, place > 0))
+    normal = [slots[tuple(i for i in range(dim) if i != j)] for j in range(dim)]
+    return np.array(steps, dtype=np.intp).reshape(-1, 5), np.array(normal, dtype=np.intp)

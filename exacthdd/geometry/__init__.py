@@ -1,0 +1,1 @@
+"""Point sets, hyperplanes, polyhedra and arrangements."""

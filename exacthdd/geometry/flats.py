@@ -1,0 +1,68 @@
+"""The k-flats through the points, as orthogonal projections."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from exacthdd.arithmetic.linear import difference, dot, identity, primitive
+from exacthdd.arithmetic.rationals import Point, Vector
+from exacthdd.errors import DegenerateError
+from exacthdd.geometry.pointset import PointSet
+from exacthdd.progress import tracked
+
+
+class Projection(NamedTuple):
+    """A flat as the map x → matrix·(x, 1) / size: the vector to x from its nearest point there.
+
+    The integers are coprime, so equal flats have equal projections.
+    """
+
+    matrix: tuple[Vector, ...]
+    size: int
+
+    @staticmethod
+    def through(points: Sequence[Vector]) -> "Projection | None":
+        """The flat through affinely independent points; None if they are dependent."""
+        dim = len(points[0])
+        matrix, size = identity(dim), 1
+        for point in points[1:]:  # Gram–Schmidt: take out one more direction.
+            along = primitive([dot(row, difference(point, points[0])) for row in matrix])
+            length = dot(along, along)
+            if not length:
+                return None
+            matrix = [
+                tuple(length * x - size * a * b for x, b in zip(row, along))
+                for row, a in zip(matrix, along)
+            ]
+            size *= length
+        content = math.gcd(size, *(x for row in matrix for x in row))
+        rows = (tuple(x // content for x in (*row, -dot(row, points[0]))) for row in matrix)
+        return Projection(tuple(rows), size // content)
+
+    def offset(self, point: Sequence[mpq]) -> Point:
+        """The vector to a point from the flat."""
+        return tuple(mpq(dot(row, point) + row[-1]) / self.size for row in self.matrix)
+
+
+def flats(P: PointSet, k: int) -> dict[Projection, int]:
+    """The k-flats through P's integer points, weighted as its policies say."""
+    if P.affine_dim < k:
+        raise DegenerateError(
+            f"no {k}-flat is defined: n = {len(P)} points in d = {P.dim} dimensions have affine "
+            f"dimension {P.affine_dim}"
+        )
+    strict = P.degenerate == "raise"
+    points = P._integers if strict else list(P._counts)
+    total = math.comb(len(points), k + 1)
+    P._require_exact(total)
+    weights: Counter[Projection] = Counter()
+    for rows in tracked(combinations(range(len(points)), k + 1), total, "flats"):
+        if flat := Projection.through([points[i] for i in rows]):
+            weights[flat] += 1 if strict else math.prod(P._counts[points[i]] for i in rows)
+        elif strict:
+            P._refuse(rows)
+    return weights if P.coincident == "count" else dict.fromkeys(weights, 1)

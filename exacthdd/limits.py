@@ -1,0 +1,59 @@
+"""The sizes past which work is refused."""
+
+from dataclasses import dataclass, fields
+
+from gmpy2 import mpz
+
+from exacthdd.errors import LimitError, require_integer
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Sizes past which work is refused with a `LimitError`. A point set carries its limits.
+
+    >>> P = hdd.PointSet(["1e200000", 0], limits=hdd.Limits(digits=300_000))
+    >>> f"{hdd.depth(P, 0):.1e}"
+    '1.0e+200000'
+    """
+
+    digits: int = 100_000
+    """Decimal digits of one number, or of the common denominator of a point set."""
+    dimension: int = 32
+    """Coordinates of a point."""
+    subsets: int = 10**10
+    """Subsets streamed through compiled code by `median`, `oja_median` and `depths`."""
+    exact_subsets: int = 3_000_000
+    """Subsets held in exact arithmetic, as by `depth`."""
+    checked_subsets: int = 25_000_000
+    """Subsets that `check_certificate` goes through."""
+    steps: int = 20_000_000
+    """Elementary steps of an exhaustive method, such as `median(method="brute")`."""
+    cells: int = 500_000
+    """Cells of an arrangement, by their upper bound."""
+    index_bytes: int = 2**30
+    """Estimated memory of a `DepthIndex`."""
+    formula_terms: int = 20_000
+    """Terms of a SymPy formula."""
+    file_bytes: int = 2**27
+    """Size of a file that is read."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            require_integer(f"the limit {field.name}", getattr(self, field.name), 1)
+
+    def require(self, name: str, size: int, what: str) -> None:
+        """Raise if `size` passes the limit `name`. In `what`, `{}` stands for the size."""
+        limit = getattr(self, name)
+        if size > limit:
+            raise LimitError(
+                f"{what.replace('{}', _count(size), 1)}, over the limit of {_count(limit)}. Lift "
+                f"it with limits=Limits({name}=N), or --limit {name}=N on the command line"
+            )
+
+
+def _count(number: int) -> str:
+    digits = str(mpz(number))
+    return f"{int(number):,}" if len(digits) < 19 else f"about {digits[0]}e{len(digits) - 1}"
+
+
+DEFAULT_LIMITS = Limits()

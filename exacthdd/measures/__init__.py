@@ -1,0 +1,1 @@
+"""The depth, its index and its formulas; the other depths."""

@@ -1,0 +1,1 @@
+"""The certified solver, the paper's algorithms, median sets and certificates."""

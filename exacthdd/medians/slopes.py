@@ -1,0 +1,84 @@
+"""Signs of slopes of the depth: a fixed-point filter, and the one place that falls back from it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from gmpy2 import isqrt
+
+from exacthdd.arithmetic.linear import dot
+from exacthdd.arithmetic.rationals import Vector, sign
+from exacthdd.arithmetic.sqrtsum import SqrtSum, over_roots
+from exacthdd.geometry.hyperplanes import Weights, squared_norm
+
+BITS = 96
+"""The filter's integers count units of 2**-BITS."""
+
+
+class Folded(NamedTuple):
+    """The summed gradient of hyperplanes whose sides are fixed.
+
+    It is within `error` of `estimate`, in the filter's units. `terms` lists the hyperplanes with
+    signed weights; it is costly, and called only when the filter fails.
+    """
+
+    estimate: Sequence[int]
+    error: Sequence[int]
+    terms: Callable[[], Iterable[tuple[Vector, int]]]
+
+
+class Slopes:
+    """The gradient Σ sideᵢ·weightᵢ·normalᵢ / ‖normalᵢ‖ of the hyperplanes, as their sides change.
+
+    For volumes there is no division by the norm. All sides start at 0.
+    """
+
+    def __init__(self, weights: Weights, volume: bool = False, folded: Folded | None = None) -> None:
+        self.keys = sorted(weights)
+        self.sides = [0] * len(self.keys)
+        self.exact_signs = 0
+        dim = len(self.keys[0]) - 1
+        self._weights = weights
+        self._radicand = (lambda key: 1) if volume else squared_norm
+        self._folded = folded or Folded([0] * dim, [0] * dim, tuple)
+        self._estimates = [self._fixed_point(key) for key in self.keys]
+        self._estimate = list(self._folded.estimate)
+        self._error = [error + 2 * len(self.keys) for error in self._folded.error]
+
+    def _fixed_point(self, key: Vector) -> list[int]:
+        # The factor is short by less than 1, which moves entry·factor by less than 2**extra. The
+        # shift loses less than 1 more. So each entry is within 2 units.
+        extra = max(map(abs, key[:-1])).bit_length()
+        factor = int(isqrt((self._weights[key] ** 2 << 2 * (BITS + extra)) // self._radicand(key)))
+        return [entry * factor >> extra for entry in key[:-1]]
+
+    def put(self, row: int, side: int) -> None:
+        """Set the side of one hyperplane to -1, 0 or 1."""
+        if change := side - self.sides[row]:
+            self.sides[row] = side
+            self._estimate = [g + change * v for g, v in zip(self._estimate, self._estimates[row])]
+
+    def estimate(self, direction: Sequence[int]) -> int:
+        """The slope along an integer direction, roughly, in the filter's units."""
+        slope: int = dot(self._estimate, direction)
+        return slope
+
+    def proved_sign(self, direction: Sequence[int]) -> int | None:
+        """The sign of the slope, or None where the filter cannot tell."""
+        slope = self.estimate(direction)
+        return sign(slope) if abs(slope) > dot(self._error, map(abs, direction)) else None
+
+    def sign(self, direction: Sequence[int]) -> int:
+        """The sign of the slope, always decided."""
+        if (proved := self.proved_sign(direction)) is not None:
+            return proved
+        self.exact_signs += 1
+        return self._exact(direction).sign()
+
+    def _exact(self, direction: Sequence[int]) -> SqrtSum:
+        numerators: defaultdict[int, int] = defaultdict(int)
+        own = ((key, side * self._weights[key]) for key, side in zip(self.keys, self.sides))
+        for terms in (own, self._folded.terms()):
+            for key, weight in terms:
+                numerators[self._radicand(key)] += weight * dot(key, direction)
+        return over_roots(numerators)
