@@ -64,7 +64,10 @@ def parse(data: Any) -> Claim:
         except (ValueError, RecursionError) as error:
             raise Rejected(f"the certificate is not valid JSON: {error}") from None
     require(isinstance(data, Mapping), "the certificate is not a JSON object")
-    require(data.get("format") == FORMAT, f"the format is not {FORMAT}; a newer one needs a newer checker")
+    require(
+        data.get("format") == FORMAT,
+        f"the format is not {FORMAT}; a newer one needs a newer checker",
+    )
     require(data.get("measure") in ("hdd", "oja"), "the measure is neither hdd nor oja")
     policies = data.get("policies")
     require(isinstance(policies, Mapping), "the policies are missing")
@@ -83,11 +86,15 @@ def parse(data: Any) -> Claim:
     sides = {tuple(map(int, rationals(plane, dim + 1, "-?[0-9]+"))): sign for plane, sign in listed}
     require(len(sides) == len(listed), "a hyperplane is listed twice")
     points, point = [rationals(row, dim) for row in data["points"]], rationals(data["point"], dim)
-    return Claim(data["measure"], policies["coincident"], policies["degenerate"], points, point, sides)
+    return Claim(
+        data["measure"], policies["coincident"], policies["degenerate"], points, point, sides
+    )
 
 
 def rationals(row: Any, length: int, form: str = "-?[0-9]+(/[1-9][0-9]*)?") -> tuple[Fraction, ...]:
-    require(isinstance(row, list) and len(row) == length, "a point or hyperplane has the wrong length")
+    require(
+        isinstance(row, list) and len(row) == length, "a point or hyperplane has the wrong length"
+    )
     for text in row:
         require(isinstance(text, str) and re.fullmatch(form, text), "a number is malformed")
     # Decimal reads integers of any length, which int() refuses.
@@ -106,7 +113,10 @@ def determinant(rows: Sequence[Sequence[int]]) -> int:
         if place is None:
             return 0
         top, rest = rows[place], [*rows[:place], *rows[place + 1 :]]
-        rows = [[(top[0] * x - row[0] * y) // previous for x, y in zip(row[1:], top[1:])] for row in rest]
+        rows = [
+            [(top[0] * x - row[0] * y) // previous for x, y in zip(row[1:], top[1:])]
+            for row in rest
+        ]
         sign, previous = sign * (-1) ** place, top[0]
     if len(rows) == 2:
         return sign * (rows[0][0] * rows[1][1] - rows[0][1] * rows[1][0]) // previous
@@ -115,7 +125,9 @@ def determinant(rows: Sequence[Sequence[int]]) -> int:
 
 def cross(rows: Sequence[Sequence[int]]) -> list[int]:
     """The cofactors of d − 1 rows: a vector orthogonal to them, and zero if they are dependent."""
-    return [(-1) ** j * determinant([[*r[:j], *r[j + 1 :]] for r in rows]) for j in range(len(rows) + 1)]
+    return [
+        (-1) ** j * determinant([[*r[:j], *r[j + 1 :]] for r in rows]) for j in range(len(rows) + 1)
+    ]
 
 
 def hyperplanes(claim: Claim, watch: Watch) -> Iterator[tuple[Plane, int, int]]:
@@ -176,8 +188,12 @@ def exact_sign(terms: Mapping[int, int]) -> int:
     for radicand, top in terms.items():
         if top:
             bucket = buckets[tuple(character(radicand, p) for p in primes)]
-            first = next((s for s in bucket if math.isqrt(s * radicand) ** 2 == s * radicand), radicand)
-            bucket[first] = bucket.get(first, 0) + Fraction(top * first, math.isqrt(first * radicand))
+            first = next(
+                (s for s in bucket if math.isqrt(s * radicand) ** 2 == s * radicand), radicand
+            )
+            bucket[first] = bucket.get(first, 0) + Fraction(
+                top * first, math.isqrt(first * radicand)
+            )
     if not any(any(bucket.values()) for bucket in buckets.values()):
         return 0
     bits = 128
@@ -216,7 +232,10 @@ def prove(claim: Claim, watch: Watch = lambda items, total: items) -> None:
         estimate = [g + truncated(weight * x, radicand, bits) for g, x in zip(estimate, normal)]
         count += 1
     require(count, "the points define no hyperplane")
-    require(len(through) == len(claim.sides), "a listed hyperplane is not one of those through the point")
+    require(
+        len(through) == len(claim.sides),
+        "a listed hyperplane is not one of those through the point",
+    )
     for i, normal in enumerate(normals):
         # Of the basis, only this normal has a component along the edge. Its multiplier is in
         # [-1, 1] exactly when |gradient·edge| ≤ capacity/√r. A unit vector has no capacity.
@@ -225,7 +244,9 @@ def prove(claim: Claim, watch: Watch = lambda items, total: items) -> None:
         capacity = weight * abs(dot(normal, edge))
         margin = truncated(capacity, r, bits) - abs(dot(estimate, edge))
         doubt = count * sum(map(abs, edge)) + 1
-        failure = "the point is not shown to be a median: the multipliers cannot balance the gradient"
+        failure = (
+            "the point is not shown to be a median: the multipliers cannot balance the gradient"
+        )
         require(margin >= -doubt, failure)
         if margin <= doubt:
             slope: Counter[int] = Counter()

@@ -30,8 +30,8 @@ class Limits:
     """Elementary steps of an exhaustive method, such as `median(method="brute")`."""
     cells: int = 500_000
     """Cells of an arrangement, by their upper bound."""
-    index_bytes: int = 2**30
-    """Estimated memory of a `DepthIndex`."""
+    memory_bytes: int = 2**30
+    """Estimated memory of a `DepthIndex`, or of the cells of an arrangement."""
     formula_terms: int = 20_000
     """Terms of a SymPy formula."""
     file_bytes: int = 2**27

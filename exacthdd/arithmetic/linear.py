@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from operator import mul
+from operator import mul, sub
 from typing import Any
 
 from exacthdd.arithmetic.rationals import Vector
@@ -15,7 +15,7 @@ def dot(left: Iterable[Any], right: Iterable[Any]) -> Any:
 
 def difference(left: Iterable[Any], right: Iterable[Any]) -> tuple[Any, ...]:
     """The vector left − right."""
-    return tuple(a - b for a, b in zip(left, right))
+    return tuple(map(sub, left, right))
 
 
 def negated(vector: Iterable[Any]) -> tuple[Any, ...]:
@@ -54,7 +54,8 @@ def eliminate(matrix: Iterable[Sequence[int]]) -> tuple[list[Sequence[int]], lis
         found = next((i for i in range(done, len(rows)) if rows[i][column]), None)
         if found is None:
             continue
-        rows[done], rows[found] = rows[found], rows[done]
+        if found != done:  # Negating one of the swapped rows keeps the determinant.
+            rows[done], rows[found] = rows[found], negated(rows[done])
         top = rows[done]
         pivot = top[column]
         for i, row in enumerate(rows):
@@ -64,6 +65,12 @@ def eliminate(matrix: Iterable[Sequence[int]]) -> tuple[list[Sequence[int]], lis
         previous = pivot
         columns.append(column)
     return rows[: len(columns)], columns, previous
+
+
+def determinant(matrix: Sequence[Sequence[int]]) -> int:
+    """The determinant of a square matrix."""
+    rows, _, pivot = eliminate(matrix)
+    return pivot if len(rows) == len(matrix) else 0
 
 
 def null_space(matrix: Iterable[Sequence[int]], width: int) -> list[Vector]:

@@ -103,7 +103,9 @@ def _from_other_float(value: Any, floats: FloatPolicy, limits: Limits) -> mpq:
         return _from_mantissa(mantissa, exponent, value.precision, floats, limits)
     if getattr(value, "is_Float", False) is True:  # SymPy's
         negative, mantissa, exponent, _ = value._mpf_
-        return _from_mantissa(-mantissa if negative else mantissa, exponent, value._prec, floats, limits)
+        return _from_mantissa(
+            -mantissa if negative else mantissa, exponent, value._prec, floats, limits
+        )
     if hasattr(value, "is_rational") and hasattr(value, "to_rational"):  # A SqrtSum
         return value.to_rational()
     raise InputError(f"{quoted(value)} is not a rational number")

@@ -1,5 +1,6 @@
 """The depth at many queries in doubles, with proved error bounds."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from exacthdd.scheduling import on_threads
 
 _NUMPY_PAIRS = 10**7
 _SLAB = 2**17
-_LEAF_GROUPS = 3
+_LEAF_GROUPS = 2
 _TASK_ROWS = 2**14
 
 
@@ -39,10 +40,12 @@ def evaluated(
         rows = source.part(0, source.size, None)[0].rows
         step = 2**18 // source.size
         blocks = (queries[:, i : i + step].T for i in range(0, count, step))
-        values = np.hstack([np.abs(combined(b, rows[:dim]) + rows[dim]).sum(axis=1) for b in blocks])
+        values = np.hstack(
+            [np.abs(combined(b, rows[:dim]) + rows[dim]).sum(axis=1) for b in blocks]
+        )
         sizes, chain = np.abs(rows).sum(axis=1), source.size + dim + 1
     else:
-        values, sizes, chain = _swept(source, queries, 2048 if rtol > 1e-11 else 128, threads)
+        values, sizes, chain = _swept(source, queries, 1024 if rtol > 1e-11 else 128, threads)
     slopes, alphas = sizes[:dim], sizes[dim + 1 : -1]
     errors = combined(alphas + chain * U * slopes, np.abs(queries)) + sizes[-1]
     with np.errstate(invalid="ignore"):
@@ -50,7 +53,9 @@ def evaluated(
     return values, np.nan_to_num(errors * INFLATE, nan=np.inf, posinf=np.inf)
 
 
-def _swept(source: Source, queries: Doubles, block: int, threads: int) -> tuple[Doubles, Doubles, int]:
+def _swept(
+    source: Source, queries: Doubles, block: int, threads: int
+) -> tuple[Doubles, Doubles, int]:
     """The sums, the totals of the rows' absolute values, and the longest chain of roundings.
 
     The tasks and the order of their results depend on the sizes alone, not on the threads.
@@ -59,7 +64,7 @@ def _swept(source: Source, queries: Doubles, block: int, threads: int) -> tuple[
 
     dim, count = queries.shape
     slabs = [queries[:, i : i + _SLAB] for i in range(0, count, _SLAB)]
-    trees = list(on_threads(lambda slab: _tree(slab, source.frame.spread), slabs, threads, "boxes"))
+    trees = [_tree(slab, source.frame.spread, threads) for slab in slabs]
     starts = range(0, source.size, _TASK_ROWS)
 
     def run(task: int) -> tuple[Doubles, Doubles, int]:
@@ -67,7 +72,7 @@ def _swept(source: Source, queries: Doubles, block: int, threads: int) -> tuple[
         fold, hard = source.part(start, min(start + _TASK_ROWS, source.size), None)
         out = np.zeros(len(tree.order))
         sweep((0,) * dim, fold.rows, block, tree.queries, tree.spans, tree.boxes, out)
-        return out, np.abs(fold.rows).sum(axis=1), hard
+        return out, np.abs(fold.rows, out=fold.rows).sum(axis=1), hard
 
     sums, sizes = [np.zeros(len(tree.order)) for tree in trees], np.zeros(2 * dim + 2)
     tasks = range(len(trees) * len(starts))
@@ -78,17 +83,25 @@ def _swept(source: Source, queries: Doubles, block: int, threads: int) -> tuple[
             source.hard_subsets += hard
     for tree, total in zip(trees, sums):
         total[tree.order] = total.copy()
-    # A block, the blocks of a task, the tree's levels and a linear form, and then the tasks.
-    chain = block + _TASK_ROWS // block + _SLAB.bit_length() + dim + 2 + len(starts)
+    # A block, the blocks of a task, the tree's levels by 8 lanes, a linear form, and then the tasks.
+    chain = block + _TASK_ROWS // block + 8 * _SLAB.bit_length() + dim + 2 + len(starts)
     return np.hstack(sums)[:count], sizes, chain
 
 
-def _tree(queries: Doubles, scale: Doubles) -> _Tree:
+def _tree(queries: Doubles, scale: Doubles, threads: int) -> _Tree:
     from exacthdd.floats.query_kernel import GROUP, grow_tree
 
     dim, count = queries.shape
     padded = np.ascontiguousarray(np.pad(queries, ((0, 0), (0, -count % GROUP)), mode="edge"))
     nodes = 1 << max(padded.shape[1] // (GROUP * _LEAF_GROUPS), 1).bit_length()
-    tree = _Tree(padded, np.empty((nodes, 2), np.intp), np.empty((nodes, 2 * dim)), np.arange(padded.shape[1]))
-    grow_tree(padded, tree.order, scale, tree.spans, tree.boxes)
+    tree = _Tree(
+        padded,
+        np.empty((nodes, 2), np.intp),
+        np.empty((nodes, 2 * dim)),
+        np.arange(padded.shape[1]),
+    )
+    tree.spans[1] = 0, padded.shape[1]
+    grow = partial(grow_tree, padded, tree.order, scale, tree.spans, tree.boxes)
+    grow(1, 1)
+    list(on_threads(lambda root: grow(root, nodes), (2, 3), threads if nodes > 256 else 1, "boxes"))
     return tree

@@ -65,9 +65,13 @@ class Fold(NamedTuple):
             reach = combined(box.radius, np.abs(slopes)) + self.rows[-1]
             reach += combined(np.abs(box.centre) + box.radius, alphas)
             missed = np.abs(values) > reach * INFLATE
-        terms = np.column_stack([self.gradient, slopes.compress(missed, 1) * np.sign(values[missed])])
+        terms = np.column_stack(
+            [self.gradient, slopes.compress(missed, 1) * np.sign(values[missed])]
+        )
         errors = np.column_stack([self.error, alphas.compress(missed, 1)])
-        return Fold(self.rows.compress(~missed, 1), self.names.compress(~missed, 1), *summed(terms, errors))
+        return Fold(
+            self.rows.compress(~missed, 1), self.names.compress(~missed, 1), *summed(terms, errors)
+        )
 
 
 def summed(terms: Doubles, errors: Doubles) -> tuple[Doubles, Doubles]:

@@ -31,11 +31,12 @@ class Frame:
         self.source = source
         self.dim = source.dim
         originals = list(source._counts)
-        middle = [sorted(column)[len(originals) // 2] for column in zip(*originals)]
-        self.centre = min(originals, key=lambda p: sum(map(abs, difference(p, middle))))
+        sample = originals[:: len(originals) // 200 + 1]
+        middle = [sorted(column)[len(sample) // 2] for column in zip(*sample)]
+        self.centre = min(sample, key=lambda p: sum(map(abs, difference(p, middle))))
         self.rotation, self.stretch = identity(self.dim), 1
         points = [difference(p, self.centre) for p in originals]
-        if align and _is_thin(points):
+        if align and _is_thin([difference(p, self.centre) for p in sample]):
             points = self._aligned(points)
         sizes = [max(map(abs, p)) for p in points]
         order = sorted(range(len(points)), key=sizes.__getitem__)
@@ -123,7 +124,9 @@ class Frame:
             return _within_reach(np.zeros(queries.T.shape), np.full(queries.T.shape, np.inf))
         missed = [to_double_above(abs(c - mpq(x))) for c, x in zip(centre, near_centre.tolist())]
         mantissa, power = split_scale(1 / self.unit)
-        matrix = np.array([[to_double(x * mantissa / self.stretch) for x in r] for r in self.rotation])
+        matrix = np.array(
+            [[to_double(x * mantissa / self.stretch) for x in r] for r in self.rotation]
+        )
         with np.errstate(all="ignore"):
             columns = np.ascontiguousarray(queries.T)
             moved = columns - near_centre[:, None]
@@ -169,9 +172,8 @@ def _typical(columns: Doubles) -> Doubles:
     return np.array([max(s[len(s) // 2], 2.0**-500) if len(s) else 1.0 for s in sizes])
 
 
-def _is_thin(points: list[Vector]) -> bool:
+def _is_thin(sample: list[Vector]) -> bool:
     """Whether the points hug a flat that is not along the axes."""
-    sample = points[:: len(points) // 200 + 1]
     columns = _split(sample, max(abs(x) for p in sample for x in p).bit_length())[0]
     columns = (columns / _typical(columns)[:, None])[columns.any(axis=1)]
     if len(columns) < 2:

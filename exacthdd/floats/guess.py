@@ -23,16 +23,20 @@ def guessed(source: Source, threads: int) -> tuple[Doubles, Box, Fold]:
     while (size := (samples[0] or source.size) // _GROWTH) >= 400 * dim:
         samples.insert(0, size)
     box = Box(np.zeros(dim), 8 * spread)
+    point = box.centre
     for sample in samples:
+        before = point
         for retry in range(_RETRIES):
             fold = source.fold(box, threads, sample)
             point = _minimiser(fold, box, spread)
             touched = np.abs(point - box.centre) > 0.999 * box.radius
             if not touched.any() or retry == _RETRIES - 1:
                 break
-            box = Box(point, box.radius * np.where(touched, 2.0 + retry**3, 1.0))
+            box = Box(point, box.radius * np.where(touched, 3.0 + retry**3, 2.0))
         if sample:
             box = _trusted_box(fold, point, box, spread, sample)
+            if sample != samples[0]:  # The last move is one error of a sample 4 times as noisy.
+                box = Box(point, np.maximum(box.radius, np.abs(point - before)))
     return point, box, fold
 
 

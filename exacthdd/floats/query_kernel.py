@@ -6,11 +6,11 @@ are tuples of length d: Numba compiles for each length, which unrolls the loops 
 
 The side test is exact for the stored doubles. With res = A·c + B, we have |B| ≤ |res| + |A|·|c|,
 so in any order res is computed within γ·(2|A|·|c| + |res|), where γ = (d + 1)·U. The radii are
-widened to (r + PAD·|c|)·(1 + PAD), with PAD far above 2γ. A computed |res| above the computed
+widened to (r + PAD·|c|)·(1 + PAD), with PAD far above 2γ. A computed |res| of at least the computed
 |A|·radii therefore proves the sign of A·y + B on the box, up to underflow, which (R2) absorbs.
 
-The result is then a sum of the products ±Aⱼ·yⱼ and ±B in some order, and reassociation and fused
-multiply-add only change that order. `evaluation` bounds its rounding.
+The result is then a sum of the products ±Aⱼ·yⱼ and ±B in some order, with or without fused
+multiply-add. `evaluation` bounds its rounding.
 """
 
 from typing import Any
@@ -25,55 +25,123 @@ from exacthdd.floats.bounds import Doubles, Indices
 from exacthdd.floats.compiler import kernel
 
 GROUP = 32
+WIDTH = 8
 _PAD = 2.0**-40
 
 
-def _group_sum(_: Any, axes: Any, rows: Any, count: Any, queries: Any, first: Any, out: Any) -> Any:
-    """out[q] += Σ|A·y + B| over `count` rows, for the GROUP queries from `first`.
+class _Vectors:
+    """Writes LLVM code on vectors of doubles, which LLVM maps to any processor's SIMD registers.
 
-    Written in LLVM's vector types, so that the queries stay in SIMD registers on any processor.
+    Arrays are named by their place among the arguments. No fast-math flag is set.
     """
 
+    def __init__(self, width: int, context: Any, builder: Any, signature: Any, values: Any) -> None:
+        self.width, self.context, self.builder = width, context, builder
+        self.kinds, self.values = signature.args, values
+        self.type = ir.VectorType(ir.DoubleType(), width)
+        self.zero = self.type([0.0] * width)
+
+    def address(self, argument: int, *place: Any) -> Any:
+        kind = self.kinds[argument]
+        array = self.context.make_array(kind)(self.context, self.builder, self.values[argument])
+        indices = [cgutils.intp_t(i) if isinstance(i, int) else i for i in place]
+        return cgutils.get_item_pointer(self.context, self.builder, kind, array, indices)
+
+    def load(self, *place: Any) -> Any:
+        pointer = self.builder.bitcast(self.address(*place), self.type.as_pointer())
+        return self.builder.load(pointer, align=8)
+
+    def store(self, value: Any, *place: Any) -> None:
+        pointer = self.builder.bitcast(self.address(*place), self.type.as_pointer())
+        self.builder.store(value, pointer, align=8)
+
+    def repeated(self, *place: Any) -> Any:
+        scalar = self.builder.load(self.address(*place))
+        first = self.builder.insert_element(self.zero, scalar, cgutils.int32_t(0))
+        return self.builder.shuffle_vector(
+            first, first, ir.VectorType(cgutils.int32_t, self.width)(None)
+        )
+
+    def call(self, name: str, *arguments: Any) -> Any:
+        shape = ir.FunctionType(self.type, [argument.type for argument in arguments])
+        full_name = f"llvm.{name}.v{self.width}f64"
+        return self.builder.call(
+            cgutils.get_or_insert_function(self.builder.module, shape, full_name), arguments
+        )
+
+    def append(self, vectors: list[Any], chosen: Any, argument: int, end: Any) -> Any:
+        """Store the chosen lanes of vector j from [j, end] on, and return the new end."""
+        builder = self.builder
+        if "+avx512f" in self.context.codegen().magic_tuple()[2].split(","):
+            for j, vector in enumerate(vectors):
+                self.store(
+                    self.call("x86.avx512.mask.compress", vector, vector, chosen), argument, j, end
+                )
+            bits = builder.zext(builder.bitcast(chosen, ir.IntType(self.width)), end.type)
+            return builder.add(end, builder.ctpop(bits))
+        for lane in map(cgutils.int32_t, range(self.width)):
+            for j, vector in enumerate(vectors):
+                builder.store(builder.extract_element(vector, lane), self.address(argument, j, end))
+            end = builder.add(end, builder.zext(builder.extract_element(chosen, lane), end.type))
+        return end
+
+
+def _group_sum(_: Any, axes: Any, rows: Any, count: Any, queries: Any, first: Any, out: Any) -> Any:
+    """out[q] += Σ|A·y + B| over `count` rows, for the GROUP queries from `first`."""
+
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vector = ir.VectorType(ir.DoubleType(), GROUP)
-        lanes = ir.Constant(ir.VectorType(ir.IntType(32), GROUP), None)
-
-        def address(argument: int, *place: Any) -> Any:
-            kind = signature.args[argument]
-            array = context.make_array(kind)(context, builder, values[argument])
-            indices = [cgutils.intp_t(i) if isinstance(i, int) else i for i in place]
-            return cgutils.get_item_pointer(context, builder, kind, array, indices)
-
-        def repeated(pointer: Any) -> Any:
-            one = builder.insert_element(vector(None), builder.load(pointer), ir.IntType(32)(0))
-            return builder.shuffle_vector(one, one, lanes)
-
-        def call(name: str, *arguments: Any) -> Any:
-            shape = ir.FunctionType(vector, [vector] * len(arguments))
-            target = cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v{GROUP}f64")
-            return builder.call(target, arguments)
-
-        def group(pointer: Any) -> Any:
-            return builder.bitcast(pointer, vector.as_pointer())
-
-        dim = len(axes)
-        ys = [builder.load(group(address(3, j, values[4])), align=8) for j in range(dim)]
-        total = cgutils.alloca_once_value(builder, vector(None))
+        simd, dim = _Vectors(GROUP, context, builder, signature, values), len(axes)
+        ys = [simd.load(3, j, values[4]) for j in range(dim)]
+        total = cgutils.alloca_once_value(builder, simd.zero)
         with cgutils.for_range(builder, values[2]) as loop:
-            value = repeated(address(1, dim, loop.index))
+            value = simd.repeated(1, dim, loop.index)
             for j in range(dim):
-                value = call("fmuladd", repeated(address(1, j, loop.index)), ys[j], value)
-            builder.store(builder.fadd(builder.load(total), call("fabs", value)), total)
-        target = group(address(5, values[4]))
-        builder.store(builder.fadd(builder.load(target, align=8), builder.load(total)), target, align=8)
+                value = simd.call("fmuladd", simd.repeated(1, j, loop.index), ys[j], value)
+            builder.store(builder.fadd(builder.load(total), simd.call("fabs", value)), total)
+        simd.store(builder.fadd(simd.load(5, values[4]), builder.load(total)), 5, values[4])
 
     return types.void(axes, rows, types.intp, queries, types.intp, out), generate
 
 
-_add_group = intrinsic(_group_sum)
+def _split_rows(
+    _: Any, axes: Any, rows: Any, count: Any, box: Any, linear: Any, crossing: Any
+) -> Any:
+    """Add the rows that miss the box to the lanes of `linear`; copy and count the others.
+
+    WIDTH rows of zeros follow the input, and the output. They cross no box, as their reach is 0.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        simd, dim = _Vectors(WIDTH, context, builder, signature, values), len(axes)
+        corner = [simd.repeated(3, j) for j in range(2 * dim)]
+        sums = [cgutils.alloca_once_value(builder, simd.zero) for _ in range(dim + 1)]
+        start, step = cgutils.intp_t(0), cgutils.intp_t(WIDTH)
+        end = cgutils.alloca_once_value(builder, start)
+        with cgutils.for_range_slice(builder, start, values[2], step) as (first, _):
+            row = [simd.load(1, j, first) for j in range(dim + 1)]
+            value, reach = row[dim], simd.zero
+            for j in range(dim):
+                value = simd.call("fmuladd", row[j], corner[j], value)
+                reach = simd.call("fmuladd", simd.call("fabs", row[j]), corner[dim + j], reach)
+            crosses = builder.fcmp_ordered("<", simd.call("fabs", value), reach)
+            side = builder.select(
+                crosses, simd.zero, simd.call("copysign", simd.type([1.0] * WIDTH), value)
+            )
+            for entry, total in zip(row, sums):
+                builder.store(simd.call("fmuladd", side, entry, builder.load(total)), total)
+            builder.store(simd.append(row, crosses, 5, builder.load(end)), end)
+        for j, total in enumerate(sums):
+            simd.store(builder.fadd(simd.load(4, j, 0), builder.load(total)), 4, j, 0)
+            simd.store(simd.zero, 5, j, builder.load(end))
+        return builder.load(end)
+
+    return types.intp(axes, rows, types.intp, box, linear, crossing), generate
 
 
-@kernel()
+_add_group, _descend = intrinsic(_group_sum), intrinsic(_split_rows)
+
+
+@kernel
 def _select(queries: Doubles, order: Indices, axis: int, start: int, stop: int, place: int) -> None:
     """Hoare's selection: move the queries that are least along an axis before `place`."""
     keys = queries[axis]
@@ -100,12 +168,24 @@ def _select(queries: Doubles, order: Indices, axis: int, start: int, stop: int, 
             break
 
 
-@kernel()
-def grow_tree(queries: Doubles, order: Indices, scale: Doubles, spans: Indices, boxes: Doubles) -> None:
-    """Reorder the queries, and fill each node's span of them and its box (centre, radii)."""
+@kernel
+def grow_tree(
+    queries: Doubles,
+    order: Indices,
+    scale: Doubles,
+    spans: Indices,
+    boxes: Doubles,
+    root: int,
+    last: int,
+) -> None:
+    """For the nodes below `root`, up to `last`: fill in the box (centre, radii), and split the span."""
     dim = len(queries)
-    spans[1, 0], spans[1, 1] = 0, len(order)
-    for node in range(1, len(spans)):
+    for node in range(root, min(last + 1, len(spans))):
+        ancestor = node
+        while ancestor > root:
+            ancestor >>= 1
+        if ancestor != root:
+            continue
         start, stop = spans[node, 0], spans[node, 1]
         widest, width = 0, 0.0
         for j in range(dim):
@@ -114,7 +194,10 @@ def grow_tree(queries: Doubles, order: Indices, scale: Doubles, spans: Indices, 
                 least, most = min(least, y), max(most, y)
             centre = (least + most) / 2
             radius = max(most - centre, centre - least)
-            boxes[node, j], boxes[node, dim + j] = centre, (radius + _PAD * abs(centre)) * (1 + _PAD)
+            boxes[node, j], boxes[node, dim + j] = (
+                centre,
+                (radius + _PAD * abs(centre)) * (1 + _PAD),
+            )
             if radius / scale[j] > width:
                 widest, width = j, radius / scale[j]
         if 2 * node < len(spans):
@@ -124,38 +207,7 @@ def grow_tree(queries: Doubles, order: Indices, scale: Doubles, spans: Indices, 
             spans[2 * node + 1, 0], spans[2 * node + 1, 1] = middle, stop
 
 
-@kernel("reassoc", "contract")
-def _descend(
-    axes: tuple[int, ...],
-    rows: Doubles,
-    count: int,
-    box: Doubles,
-    linear: Doubles,
-    sides: Doubles,
-    crossing: Doubles,
-) -> int:
-    """Add the rows that miss the box to `linear`, copy the others, and return their number."""
-    dim = len(axes)
-    for t in range(count):
-        value, reach = rows[dim, t], 0.0
-        for j in range(dim):
-            value += rows[j, t] * box[j]
-            reach += abs(rows[j, t]) * box[dim + j]
-        sides[t] = np.copysign(1.0, value) if abs(value) > reach else 0.0
-    for j in range(dim + 1):
-        total = 0.0
-        for t in range(count):
-            total += sides[t] * rows[j, t]
-        linear[j] += total
-    kept = np.uint64(0)
-    for t in range(count):
-        for j in range(dim + 1):
-            crossing[j, kept] = rows[j, t]
-        kept += np.uint64(sides[t] == 0.0)
-    return int(np.int64(kept))
-
-
-@kernel()
+@kernel
 def sweep(
     axes: tuple[int, ...],
     rows: Doubles,
@@ -170,18 +222,20 @@ def sweep(
     levels = 1
     while 1 << levels < nodes:
         levels += 1
-    stack, counts = np.empty((levels + 1, dim + 1, block + 8)), np.empty(levels + 1, np.intp)
-    linear, sides = np.zeros((nodes, dim + 1)), np.empty(block)
+    stack, counts = np.empty((levels + 1, dim + 1, block + WIDTH)), np.empty(levels + 1, np.intp)
+    lanes, linear = np.zeros((nodes, dim + 1, WIDTH)), np.zeros((nodes, dim + 1))
     for first in range(0, rows.shape[1], block):
         counts[0] = min(block, rows.shape[1] - first)
         for j in range(dim + 1):
             source = rows[j, first:]
             for t in range(counts[0]):
                 stack[0, j, t] = source[t]
+            for t in range(WIDTH):
+                stack[0, j, counts[0] + t] = 0.0
         node, level = 1, 0
         while node:
             below = stack[level + 1]
-            count = _descend(axes, stack[level], counts[level], boxes[node], linear[node], sides, below)
+            count = _descend(axes, stack[level], counts[level], boxes[node], lanes[node], below)
             if count and 2 * node < nodes:
                 node, level = 2 * node, level + 1
                 counts[level] = count
@@ -192,9 +246,11 @@ def sweep(
             while node & 1:
                 node, level = node >> 1, level - 1
             node += node > 0
-    for node in range(2, nodes):
+    for node in range(1, nodes):
         for j in range(dim + 1):
-            linear[node, j] += linear[node >> 1, j]
+            linear[node, j] = linear[node >> 1, j]
+            for t in range(WIDTH):
+                linear[node, j] += lanes[node, j, t]
     for node in range(nodes // 2, nodes):
         for q in range(spans[node, 0], spans[node, 1]):
             value = linear[node, dim]

@@ -1,6 +1,7 @@
 """Where rows come from: a stored table for few hyperplanes, a compiled stream for many."""
 
 import math
+import threading
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from functools import cache, cached_property
@@ -43,8 +44,13 @@ class Source(ABC):
         return tally(frame.points, frame.counts, self.weighting)
 
     @abstractmethod
-    def part(self, start: int, stop: int, box: Box | None, sampled: bool = False) -> tuple[Fold, int]:
-        """The fold of a range of rows, or of a random sample, and how many were recomputed."""
+    def part(
+        self, start: int, stop: int, box: Box | None, sampled: bool = False
+    ) -> tuple[Fold, int]:
+        """The fold of a range of rows, or of a random sample, and how many were recomputed.
+
+        Without a box all rows are kept, and last only until this thread's next call.
+        """
 
     @abstractmethod
     def exact(self, names: NDArray[Any]) -> Weights:
@@ -93,7 +99,9 @@ class Table(Source):
         self._rows = self.rounded(self.weights)
         self.size = len(self._items)
 
-    def part(self, start: int, stop: int, box: Box | None, sampled: bool = False) -> tuple[Fold, int]:
+    def part(
+        self, start: int, stop: int, box: Box | None, sampled: bool = False
+    ) -> tuple[Fold, int]:
         names = np.arange(start, stop)
         if sampled:
             names = names * 2654435761 % self.size
@@ -114,18 +122,22 @@ class Stream(Source):
         super().__init__(frame, weighting)
         self.size = frame.source._subset_count
         order = frame.dim - 1
-        self._slack = 0.0 if frame.has_exact_cofactors else (4 * order + order * frame.dim / 2 + 1) * U
+        self._slack = (
+            0.0 if frame.has_exact_cofactors else (4 * order + order * frame.dim / 2 + 1) * U
+        )
         self._hardness = min(hardness, 2.0**-20)
         self._counts = np.array(frame.counts, dtype=np.float64)
         self._doubles = frame.doubles
+        self._local = threading.local()
 
-    def part(self, start: int, stop: int, box: Box | None, sampled: bool = False) -> tuple[Fold, int]:
+    def part(
+        self, start: int, stop: int, box: Box | None, sampled: bool = False
+    ) -> tuple[Fold, int]:
         from exacthdd.floats.subset_kernel import LANES, stream
 
         frame, dim = self.frame, self.frame.dim
         first = _unranked(0 if sampled else start, len(frame.points), dim)
-        rows = np.empty((2 * dim + 2, stop - start))
-        members = np.empty((dim, stop - start), np.uint32)
+        rows, members = self._buffers(stop - start)
         sums = np.zeros((3 * dim, LANES))
         kept, dependent = stream(
             *self._doubles,
@@ -148,10 +160,21 @@ class Stream(Source):
         if len(hard):
             failed = hard if sampled else [i for i in hard if not self._mend(rows, members, i)]
             rows, members = np.delete(rows, failed, axis=1), np.delete(members, failed, axis=1)
-        elif kept < stop - start:  # Let go of the large buffers.
+        elif box is not None:
             rows, members = rows.copy(), members.copy()
+        if box is None:
+            return Fold.of(rows, members), len(hard)
         gradient, error = summed(np.hstack([sums[:dim], sums[dim : 2 * dim]]), sums[2 * dim :])
         return Fold(rows, members, gradient, error), 0 if sampled else len(hard)
+
+    def _buffers(self, count: int) -> tuple[Doubles, NDArray[np.uint32]]:
+        """This thread's space for rows. Fresh pages would cost more than filling them."""
+        dim, local = self.frame.dim, self._local
+        if getattr(local, "count", 0) < count:
+            local.count, local.rows = count, np.empty((2 * dim + 2) * count)
+            local.members = np.empty(dim * count, np.uint32)
+        rows, members = local.rows[: (2 * dim + 2) * count], local.members[: dim * count]
+        return rows.reshape(-1, count), members.reshape(-1, count)
 
     def _mend(self, rows: Doubles, members: NDArray[Any], column: int) -> bool:
         """Replace a hard row by a rounded exact one. False if its subset is dependent."""
@@ -159,7 +182,9 @@ class Stream(Source):
         if weights:
             rows[:, column] = self.rounded(weights)[:, 0]
         elif self._strict:
-            self.frame.source._require_independent([[self.frame.originals[i] for i in members[:, column]]])
+            self.frame.source._require_independent(
+                [[self.frame.originals[i] for i in members[:, column]]]
+            )
         return bool(weights)
 
     def exact(self, names: NDArray[Any]) -> Weights:

@@ -24,6 +24,8 @@ No fast-math flag is set. `bounds` has the model and the contract (R1), (R2). Be
    2**20 steps that costs (2**20·U)²·Σ|Aⱼ|, which the spare 2U·|Aⱼ| of (R1) covers.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -34,7 +36,7 @@ LANES = 256
 Members = NDArray[np.uint32]
 
 
-@kernel()
+@kernel
 def _next_subsets(subset: Indices, points: int, count: int, members: Members) -> None:
     """Write `count` subsets in lexicographic order from `subset`, and advance it."""
     dim = len(subset)
@@ -57,7 +59,7 @@ def _next_subsets(subset: Indices, points: int, count: int, members: Members) ->
                     subset[j] = subset[j - 1] + 1
 
 
-@kernel()
+@kernel
 def _random_subsets(seed: int, points: int, count: int, members: Members) -> None:
     """Write `count` sorted subsets, drawn by a 64-bit linear congruential generator."""
     state = np.uint64(seed) * np.uint64(0x9E3779B97F4A7C15)
@@ -74,7 +76,24 @@ def _random_subsets(seed: int, points: int, count: int, members: Members) -> Non
             members[i, t] = drawn
 
 
-@kernel()
+@kernel
+def _gather(
+    high: Doubles, low: Doubles, members: Members, count: int, near: Doubles, rest: Doubles
+) -> None:
+    for t in range(count):
+        member = members[t]
+        near[t], rest[t] = high[member], low[member]
+
+
+@kernel
+def _multiply_add(
+    total: Doubles, kept: float, sign: float, left: Doubles, right: Doubles, count: int
+) -> None:
+    for t in range(count):
+        total[t] = kept * total[t] + sign * left[t] * right[t]
+
+
+@kernel
 def _cofactors(
     high: Doubles,
     low: Doubles,
@@ -88,28 +107,22 @@ def _cofactors(
     """Steps 1 and 2. Slot 0 holds 1, the next slots the differences, and the rest minors."""
     dim = len(high)
     for j in range(dim):
-        for t in range(count):
-            base[j, t] = high[j, members[0, t]]
-            base[dim + j, t] = low[j, members[0, t]]
+        near, rest = base[j], base[dim + j]
+        _gather(high[j], low[j], members[0], count, near, rest)
         for i in range(1, dim):
-            slot = 1 + (i - 1) * dim + j
+            value, size = minors[1 + (i - 1) * dim + j], sizes[1 + (i - 1) * dim + j]
+            _gather(high[j], low[j], members[i], count, value, size)
             for t in range(count):
-                minors[slot, t] = high[j, members[i, t]]
-                sizes[slot, t] = low[j, members[i, t]]
-            for t in range(count):
-                delta = (minors[slot, t] - base[j, t]) + (sizes[slot, t] - base[dim + j, t])
-                minors[slot, t] = delta
-                sizes[slot, t] = abs(delta) + (abs(sizes[slot, t]) + abs(base[dim + j, t]))
+                delta = (value[t] - near[t]) + (size[t] - rest[t])
+                value[t], size[t] = delta, abs(delta) + (abs(size[t]) + abs(rest[t]))
     for step in range(len(plan)):
         slot, entry, smaller = plan[step, 0], plan[step, 1], plan[step, 2]
         sign, kept = float(plan[step, 3]), float(plan[step, 4])
-        for t in range(count):
-            minors[slot, t] = kept * minors[slot, t] + sign * minors[entry, t] * minors[smaller, t]
-        for t in range(count):
-            sizes[slot, t] = kept * sizes[slot, t] + sizes[entry, t] * sizes[smaller, t]
+        _multiply_add(minors[slot], kept, sign, minors[entry], minors[smaller], count)
+        _multiply_add(sizes[slot], kept, 1.0, sizes[entry], sizes[smaller], count)
 
 
-@kernel()
+@kernel
 def _rows(
     minors: Doubles,
     sizes: Doubles,
@@ -153,7 +166,7 @@ def _rows(
             beta[t] += alpha[t] * abs(base[j, t])
 
 
-@kernel()
+@kernel
 def _fold(
     rows: Doubles, count: int, centre: Doubles, radius: Doubles, sums: Doubles, work: Doubles
 ) -> None:
@@ -181,7 +194,22 @@ def _fold(
             error[t] += abs(side[t]) * rows[dim + 1 + j, t]
 
 
-@kernel()
+@kernel
+def _keep(
+    block: NDArray[Any], chosen: Members, count: int, whole: bool, kept: NDArray[Any], end: int
+) -> None:
+    """Append the chosen columns of a block, which are its first ones if `whole`."""
+    for i in range(len(block)):
+        source, target = block[i], kept[i, end:]
+        if whole:
+            for t in range(count):
+                target[t] = source[t]
+        else:
+            for t in range(count):
+                target[t] = source[chosen[t]]
+
+
+@kernel
 def stream(
     high: Doubles,
     low: Doubles,
@@ -214,6 +242,7 @@ def stream(
     repeats = False
     for count in counts:
         repeats |= count != 1.0
+    folding = radius.min() < np.inf
     kept = dependent = 0
     for done in range(0, total, LANES):
         count = min(LANES, total - done)
@@ -227,20 +256,20 @@ def stream(
                     weight[t] = counts[members[i, t]] * (weight[t] if i else 1.0)
         _cofactors(high, low, members, count, plan, base, minors, sizes)
         _rows(minors, sizes, normal, base, weight, count, slack, hardness, volume, rows, work)
-        _fold(rows, count, centre, radius, sums, work)
-        found = 0
+        if folding:
+            _fold(rows, count, centre, radius, sums, work)
+        side, beta = work[0], rows[2 * dim + 1]
+        found = zeros = 0
         for t in range(count):
-            chosen[found] = t
-            found += (work[0, t] == 0.0) & (rows[2 * dim + 1, t] > 0.0)
-        for t in range(count):
-            dependent += rows[2 * dim + 1, t] < 0.0
-        for i in range(2 * dim + 2):
-            target = kept_rows[i, kept:]
-            for t in range(found):
-                target[t] = rows[i, chosen[t]]
-        for i in range(dim):
-            target_members = kept_members[i, kept:]
-            for t in range(found):
-                target_members[t] = members[i, chosen[t]]
+            zeros += beta[t] < 0.0
+        if folding or zeros:
+            for t in range(count):
+                chosen[np.uint64(found)] = t
+                found += (not folding or side[t] == 0.0) & (beta[t] > 0.0)
+        else:
+            found = count
+        _keep(rows, chosen, found, found == count, kept_rows, kept)
+        _keep(members, chosen, found, found == count, kept_members, kept)
+        dependent += zeros
         kept += found
     return kept, dependent

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from itertools import combinations, islice
 from typing import Any, Literal, TypeAlias
 
-from gmpy2 import mpz
+from gmpy2 import isqrt, mpz
 
 from exacthdd.arithmetic.linear import difference, dot, null_space
 from exacthdd.arithmetic.rationals import Vector
@@ -116,6 +116,17 @@ def squared_norm(key: Vector) -> int:
     normal = key[:-1]
     length: int = dot(normal, normal)
     return length
+
+
+def fixed_point(entries: Sequence[int], weight: int, radicand: int, bits: int) -> list[int]:
+    """Integers within 2 of weight·entry·2**bits / √radicand.
+
+    The factor is short by less than 1, which moves entry·factor by less than 2**extra. The shift
+    loses less than 1 more.
+    """
+    extra = max(map(abs, entries)).bit_length()
+    factor = int(isqrt((weight * weight << 2 * (bits + extra)) // radicand))
+    return [entry * factor >> extra for entry in entries]
 
 
 def distance_sum(weights: Weights, point: Vector, scale: int = 1) -> SqrtSum:

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any, Literal, NoReturn, TypeAlias
 
-from gmpy2 import lcm, mpz
+from gmpy2 import lcm, mpq, mpz
 
 from exacthdd.arithmetic.linear import canonical, difference, independent
 from exacthdd.arithmetic.rationals import FloatPolicy, Point, Vector, homogeneous, require_digits
@@ -123,7 +123,12 @@ class PointSet:
         return hash(self._meaning)
 
     def __repr__(self) -> str:
-        defaults = {"floats": "decimal", "coincident": "count", "degenerate": "skip", "columns": None}
+        defaults = {
+            "floats": "decimal",
+            "coincident": "count",
+            "degenerate": "skip",
+            "columns": None,
+        }
         extras = "".join(
             f", {name}={getattr(self, name)!r}"
             for name, default in defaults.items()
@@ -152,6 +157,13 @@ class PointSet:
 
     def _query(self, point: Any, what: str = "the query") -> Point:
         return exact_point(point, self.dim, self.floats, self.limits, what)
+
+    def _number(self, value: Any, what: str) -> mpq:
+        return exact_point([value], 1, self.floats, self.limits, what)[0]
+
+    def _require_plane(self, what: str) -> None:
+        if self.dim != 2:
+            raise InputError(f"{what} needs points in the plane; these have {self.dim} coordinates")
 
     @cached_property
     def _scale(self) -> int:
@@ -182,7 +194,10 @@ class PointSet:
     def _simplex(self) -> list[Vector]:
         """Affinely independent integer points that span the same flat as all of them."""
         points = self._integers
-        return [points[0], *(points[i] for i in independent(difference(p, points[0]) for p in points))]
+        return [
+            points[0],
+            *(points[i] for i in independent(difference(p, points[0]) for p in points)),
+        ]
 
     def _scaled(self, point: Point) -> Vector:
         """A point in homogeneous coordinates on the scale of `_integers`."""

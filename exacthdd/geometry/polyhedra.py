@@ -4,6 +4,7 @@ A polyhedron in d dimensions is kept as the cone over it in d + 1. A generator (
 is a vertex, and one with t = 0 is a direction to infinity. An inequality h means h·(x, 1) ≥ 0.
 """
 
+import random
 from collections.abc import Iterable, Iterator, Sequence
 from operator import mul
 from typing import NamedTuple
@@ -68,7 +69,10 @@ class Polyhedron(NamedTuple):
             for j in above:
                 # Two rays span an edge when no third lies on every boundary that both lie on.
                 shared = self.tight[i] & self.tight[j]
-                if shared.bit_count() >= least and sum(m & shared == shared for m in self.tight) == 2:
+                if (
+                    shared.bit_count() >= least
+                    and sum(m & shared == shared for m in self.tight) == 2
+                ):
                     rays.append(_crossing(self.rays[i], values[i], self.rays[j], values[j]))
                     tight.append(shared | bit)
         negative, positive = (
@@ -113,16 +117,16 @@ class Polyhedron(NamedTuple):
         } - {face}
         return sorted((f for f in faces if not any(f < g for g in faces)), key=sorted)
 
-    def simplices(self, face: frozenset[int] | None = None) -> Iterator[list[Vector]]:
-        """The rays of each simplex in a pulling triangulation. There must be no `lines`."""
+    def simplices(self, face: frozenset[int] | None = None) -> Iterator[list[int]]:
+        """The positions of the rays of each simplex in a pulling triangulation."""
         face = frozenset(range(len(self.rays))) if face is None else face
         apex = min(face)
         if len(face) == 1:
-            yield [self.rays[apex]]
+            yield [apex]
             return
         for facet in self.facets(face):
             if apex not in facet:
-                yield from ([self.rays[apex], *rest] for rest in self.simplices(facet))
+                yield from ([apex, *rest] for rest in self.simplices(facet))
 
 
 def _crossing(first: Vector, first_value: int, second: Vector, second_value: int) -> Vector:
@@ -140,7 +144,7 @@ class Hull(NamedTuple):
     def of(points: Sequence[Vector]) -> "Hull":
         """The hull of homogeneous points: its valid inequalities form the dual cone."""
         dual = Polyhedron((), (), tuple(identity(len(points[0]))), 0)
-        for point in points:
+        for point in random.Random(0).sample(points, len(points)):  # Sorted input is the slow case.
             if not dual.rays or dual.side(point) <= 0:
                 dual = dual.split(point)[1]
         return Hull(dual.lines, dual.rays)
@@ -151,8 +155,7 @@ class Hull(NamedTuple):
             dot(key, point) >= 0 for key in self.inequalities
         )
 
-    def meets(self, other: "Hull") -> bool:
-        """Whether two hulls share a point."""
-        equations = self.equations + other.equations
-        keys = (*equations, *map(negated, equations), *self.inequalities, *other.inequalities)
-        return not Polyhedron.space(len(keys[0]) - 1).cut(keys).empty
+    def within(self, region: Polyhedron | None = None) -> Polyhedron:
+        """The part of a region that lies in the hull, or the hull itself as a polyhedron."""
+        keys = (*self.equations, *map(negated, self.equations), *self.inequalities)
+        return (region or Polyhedron.space(len(keys[0]) - 1)).cut(keys)

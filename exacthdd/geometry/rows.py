@@ -27,7 +27,11 @@ def raw_rows(table: Any, what: str) -> list[Any]:
         )
         return list(zip(*(_entries(column) for column in columns)))
     if _is_scalar(table) or isinstance(table, Mapping):
-        hint = "; read a file with read_points" if hasattr(table, "__fspath__") or isinstance(table, str) else ""
+        hint = (
+            "; read a file with read_points"
+            if hasattr(table, "__fspath__") or isinstance(table, str)
+            else ""
+        )
         raise InputError(f"{what} must be rows of numbers, not {quoted(table)}{hint}")
     if getattr(table, "is_Matrix", False) is True:  # SymPy's iterates over entries.
         return list(table.tolist())
@@ -46,12 +50,17 @@ def exact_rows(
     return tuple(points)
 
 
+def row_entries(row: Any, what: str) -> list[Any]:
+    """The numbers of one row."""
+    if isinstance(row, Mapping | Set):
+        raise InputError(f"{what} is a {type(row).__name__}; give the coordinates in order")
+    return [row] if _is_scalar(row) else _entries(row)
+
+
 def exact_point(row: Any, dim: int | None, floats: FloatPolicy, limits: Limits, what: str) -> Point:
     """One row as an exact point. `what` names it in errors."""
     if type(row) not in (list, tuple):
-        if isinstance(row, Mapping | Set):
-            raise InputError(f"{what} is a {type(row).__name__}; give the coordinates in order")
-        row = [row] if _is_scalar(row) else _entries(row)
+        row = row_entries(row, what)
     if dim is None:
         limits.require("dimension", len(row), "a point has {} coordinates")
         if not row:

@@ -7,9 +7,10 @@ from typing import Any
 from gmpy2 import mpq
 
 from exacthdd.arithmetic.linear import difference, dot, dual_basis
+from exacthdd.arithmetic.rationals import Point
 from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import DegenerateError, InputError, require_integer
-from exacthdd.geometry.flats import flats
+from exacthdd.geometry.flats import Projection, flats
 from exacthdd.geometry.hyperplanes import tally
 from exacthdd.geometry.pointset import Points, PointSet, as_point_set
 from exacthdd.measures.distance import depth
@@ -99,10 +100,16 @@ def flat_depth(points: Points, query: Any, k: int) -> SqrtSum:
     P = as_point_set(points)
     if require_flat_dim(P, k) == P.dim - 1:
         return depth(P, query)
-    at = [x * P._scale for x in P._query(query)]
+    at = P._query(query)
+    return flat_sum(P, flats(P, k), at)
+
+
+def flat_sum(P: PointSet, weights: dict[Projection, int], point: Point) -> SqrtSum:
+    """The weighted sum of the distances to flats through P's integer points."""
+    at = [x * P._scale for x in point]
     return SqrtSum.from_terms(
         (mpq(weight, P._scale), dot(away := flat.offset(at), away))
-        for flat, weight in flats(P, k).items()
+        for flat, weight in weights.items()
     )
 
 

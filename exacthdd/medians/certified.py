@@ -48,7 +48,9 @@ def median(
         return _result(P, P.coincident, depth, solved(P, P.coincident, guess, threads))
     vertices = by_brute_force(P) if method == "brute" else by_lines(P)
     certify = partial(_certificate_from, P, mean(vertices))
-    return Median(point=mean(vertices), vertices=vertices, _depth=partial(depth, P), _certify=certify)
+    return Median(
+        point=mean(vertices), vertices=vertices, _depth=partial(depth, P), _certify=certify
+    )
 
 
 def oja_median(points: Points, *, threads: int | None = None) -> Median:

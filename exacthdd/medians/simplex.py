@@ -59,7 +59,9 @@ class _Vertex:
 def minimised(slopes: Slopes, start: Point) -> Optimum | None:
     """All the minimisers, found from the rows nearest to `start`. None if they are unbounded."""
     keys, at = slopes.keys, homogeneous(start)
-    nearest = sorted(range(len(keys)), key=lambda i: mpq(dot(keys[i], at) ** 2, squared_norm(keys[i])))
+    nearest = sorted(
+        range(len(keys)), key=lambda i: mpq(dot(keys[i], at) ** 2, squared_norm(keys[i]))
+    )
     basis = [nearest[i] for i in independent(keys[row][:-1] for row in nearest)]
     if len(basis) < len(start):
         return None
@@ -101,7 +103,9 @@ def _line_search(slopes: Slopes, vertex: _Vertex, edge: Sequence[int]) -> int | 
     """The first row along the edge after which the slope is no longer negative."""
     ahead = [
         (mpq(-residual, rate), row, rate)
-        for row, (key, residual, side) in enumerate(zip(slopes.keys, vertex.residuals, slopes.sides))
+        for row, (key, residual, side) in enumerate(
+            zip(slopes.keys, vertex.residuals, slopes.sides)
+        )
         if side * (rate := dot(key, edge)) < 0
     ]
     for _, group in groupby(sorted(ahead, key=itemgetter(0)), key=itemgetter(0)):
@@ -122,7 +126,9 @@ def _optimum(
     sides = dict(zip(slopes.keys, slopes.sides)) | {slopes.keys[row]: side for row, side in level}
     if not level:
         return Optimum((dehomogenised(vertex.point),), sides, pivots)
-    order = sorted(range(len(sides)), key=lambda row: (row not in vertex.basis, abs(vertex.residuals[row])))
+    order = sorted(
+        range(len(sides)), key=lambda row: (row not in vertex.basis, abs(vertex.residuals[row]))
+    )
     inequalities = [
         key if side > 0 else negated(key)
         for key in (slopes.keys[row] for row in order)

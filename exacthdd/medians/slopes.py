@@ -4,12 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from gmpy2 import isqrt
-
 from exacthdd.arithmetic.linear import dot
 from exacthdd.arithmetic.rationals import Vector, sign
 from exacthdd.arithmetic.sqrtsum import SqrtSum, over_roots
-from exacthdd.geometry.hyperplanes import Weights, squared_norm
+from exacthdd.geometry.hyperplanes import Weights, fixed_point, squared_norm
 
 BITS = 96
 """The filter's integers count units of 2**-BITS."""
@@ -33,7 +31,9 @@ class Slopes:
     For volumes there is no division by the norm. All sides start at 0.
     """
 
-    def __init__(self, weights: Weights, volume: bool = False, folded: Folded | None = None) -> None:
+    def __init__(
+        self, weights: Weights, volume: bool = False, folded: Folded | None = None
+    ) -> None:
         self.keys = sorted(weights)
         self.sides = [0] * len(self.keys)
         self.exact_signs = 0
@@ -41,16 +41,11 @@ class Slopes:
         self._weights = weights
         self._radicand = (lambda key: 1) if volume else squared_norm
         self._folded = folded or Folded([0] * dim, [0] * dim, tuple)
-        self._estimates = [self._fixed_point(key) for key in self.keys]
+        self._estimates = [
+            fixed_point(key[:-1], weights[key], self._radicand(key), BITS) for key in self.keys
+        ]
         self._estimate = list(self._folded.estimate)
         self._error = [error + 2 * len(self.keys) for error in self._folded.error]
-
-    def _fixed_point(self, key: Vector) -> list[int]:
-        # The factor is short by less than 1, which moves entry·factor by less than 2**extra. The
-        # shift loses less than 1 more. So each entry is within 2 units.
-        extra = max(map(abs, key[:-1])).bit_length()
-        factor = int(isqrt((self._weights[key] ** 2 << 2 * (BITS + extra)) // self._radicand(key)))
-        return [entry * factor >> extra for entry in key[:-1]]
 
     def put(self, row: int, side: int) -> None:
         """Set the side of one hyperplane to -1, 0 or 1."""

@@ -98,7 +98,9 @@ def _by_folding(source: Source, start: Point | None, threads: int) -> Solution:
         fold = outer_fold.onto(box)
         if not np.array_equal(fold.names, kept) and (weights := source.exact(fold.names)):
             kept = fold.names
-            slopes = Slopes(weights, source.weighting == "volume", _folded(source, fold, weights, guess))
+            slopes = Slopes(
+                weights, source.weighting == "volume", _folded(source, fold, weights, guess)
+            )
             optimum = minimised(slopes, guess)
             pivots += optimum.pivots if optimum else 0
             exact_signs += slopes.exact_signs

@@ -1,0 +1,47 @@
+"""What one would write with NumPy and SciPy. It proves nothing."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy.optimize import linprog
+
+
+def unit_rows(points: Any) -> Any:
+    """One row (normal, offset) with a unit normal for each subset."""
+    points = np.asarray(points, dtype=float)
+    n, dim = points.shape
+    if dim == 2:
+        first, second = np.triu_indices(n, 1)
+        base = points[first]
+        normals = (points[second] - base)[:, ::-1] * [-1, 1]
+    else:
+        subsets = points[np.array(list(combinations(range(n), dim)))]
+        base, edges = subsets[:, 0], subsets[:, 1:] - subsets[:, :1]
+        normals = np.stack(
+            [(-1) ** j * np.linalg.det(np.delete(edges, j, 2)) for j in range(dim)], 1
+        )
+    lengths = np.linalg.norm(normals, axis=1)
+    normals, base = normals[lengths > 0] / lengths[lengths > 0, None], base[lengths > 0]
+    return np.column_stack([normals, -(normals * base).sum(axis=1)])
+
+
+def lp_median(rows: Any) -> Any:
+    """HiGHS's interior-point method on the dual LP."""
+    dim = rows.shape[1] - 1
+    result = linprog(
+        -rows[:, -1], A_eq=rows[:, :-1].T, b_eq=np.zeros(dim), bounds=(-1, 1), method="highs-ipm"
+    )
+    return result.eqlin.marginals
+
+
+def blocked_depths(rows: Any, queries: Any, block: tuple[int, int] = (64, 1024)) -> Any:
+    """A matrix product in tiles that stay in the cache."""
+    lifted = np.column_stack([queries, np.ones(len(queries))])
+    values = np.zeros(len(queries))
+    for start in range(0, len(rows), block[1]):
+        columns = np.ascontiguousarray(rows[start : start + block[1]].T)
+        for first in range(0, len(queries), block[0]):
+            tile = lifted[first : first + block[0]] @ columns
+            values[first : first + block[0]] += np.abs(tile, out=tile).sum(axis=1)
+    return values

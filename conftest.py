@@ -1,0 +1,25 @@
+"""Settings for the tests, the doctests and the examples in the manual."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import exacthdd
+
+settings.register_profile(
+    "quick",
+    max_examples=40,
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile("long", settings.get_profile("quick"), max_examples=1500)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+os.environ["MPLBACKEND"] = "Agg"
+
+
+@pytest.fixture(autouse=True)
+def _doctest_setting(doctest_namespace, monkeypatch, request):
+    doctest_namespace["hdd"] = exacthdd
+    monkeypatch.chdir(request.config.rootpath)

@@ -1,0 +1,230 @@
+"""The arrangement of a point set's hyperplanes: its flats, vertices and cells."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from gmpy2 import mpq
+
+from exacthdd.arithmetic.linear import canonical, dot, identity, negated, null_space
+from exacthdd.arithmetic.rationals import (
+    Point,
+    Vector,
+    dehomogenised,
+    homogeneous,
+    point_text,
+    sign,
+)
+from exacthdd.arithmetic.sqrtsum import SqrtSum
+from exacthdd.errors import InputError, quoted, require_integer
+from exacthdd.geometry.hyperplanes import Hyperplane, Weights, signed_sum
+from exacthdd.geometry.partition import Partition, cell_bound
+from exacthdd.geometry.pointset import Points, PointSet, as_point_set
+from exacthdd.geometry.polyhedra import Polyhedron
+
+
+@dataclass(frozen=True)
+class Flat:
+    """The set `point` + the span of `directions`. It is empty, of dimension −1, if `point` is None.
+
+    >>> hdd.Arrangement([(0, 0), (4, 0), (0, 3)]).intersection([0])
+    Flat((0, 0) along (1, 0))
+    """
+
+    point: Point | None
+    directions: tuple[Point, ...] = ()
+
+    @property
+    def dim(self) -> int:
+        """0 for a point, 1 for a line, and so on."""
+        return -1 if self.point is None else len(self.directions)
+
+    def __repr__(self) -> str:
+        along = f" along {', '.join(map(point_text, self.directions))}" * bool(self.directions)
+        return "Flat(empty)" if self.point is None else f"Flat({point_text(self.point)}{along})"
+
+
+@dataclass(frozen=True)
+class Vertex:
+    """A point where hyperplanes meet, and the positions of all that pass through it.
+
+    >>> hdd.Arrangement([(0, 0), (4, 0), (0, 3)]).vertices()[0]
+    Vertex((0, 0), hyperplanes=(0, 1))
+    """
+
+    point: Point
+    hyperplanes: tuple[int, ...]
+
+    def __repr__(self) -> str:
+        return f"Vertex({point_text(self.point)}, hyperplanes={self.hyperplanes})"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A full-dimensional cell. On its closure the depth is gradient·q + offset.
+
+    Each property is computed when it is asked for; `gradient` and `offset` have up to N terms.
+
+    >>> [cell] = [c for c in hdd.Arrangement([(0, 0), (4, 0), (0, 3)]).cells() if c.bounded]
+    >>> cell, cell.gradient, cell.offset
+    (Cell(++-), (SqrtSum(2/5), SqrtSum(1/5)), SqrtSum(12/5))
+    """
+
+    _positive: int
+    _weights: Weights = field(hash=False)
+    _known_region: Polyhedron | None = field(default=None, compare=False)
+
+    @property
+    def sign_vector(self) -> tuple[int, ...]:
+        """The cell's side, ±1, of each hyperplane."""
+        bits = format(self._positive, f"0{len(self._weights)}b")
+        return tuple([1 if bit == "1" else -1 for bit in reversed(bits)])
+
+    @property
+    def point(self) -> Point:
+        """A rational point of the interior."""
+        return self._region.interior_point()
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the cell is a polytope."""
+        return self._region.bounded
+
+    @property
+    def vertices(self) -> tuple[Point, ...]:
+        """The extreme points of the closure, sorted."""
+        return self._region.vertices()
+
+    @property
+    def gradient(self) -> tuple[SqrtSum, ...]:
+        """The depth's gradient on the cell."""
+        sides = self.sign_vector
+        return tuple(signed_sum(self._weights, sides, axis) for axis in identity(self._dim))
+
+    @property
+    def offset(self) -> SqrtSum:
+        """The value at the origin of the depth's linear form on the cell."""
+        return signed_sum(self._weights, self.sign_vector, identity(self._dim + 1)[-1])
+
+    @property
+    def _dim(self) -> int:
+        return len(next(iter(self._weights))) - 1
+
+    @property
+    def _inequalities(self) -> list[Vector]:
+        return [
+            key if side > 0 else negated(key) for key, side in zip(self._weights, self.sign_vector)
+        ]
+
+    @cached_property
+    def _region(self) -> Polyhedron:
+        return self._known_region or Polyhedron.space(self._dim).cut(self._inequalities)
+
+    def __repr__(self) -> str:
+        signs = "".join("+" if side > 0 else "-" for side in self.sign_vector)
+        return f"Cell({signs[:40]}{'...' * (len(signs) > 40)})"
+
+
+class Arrangement:
+    """The distinct hyperplanes of a point set, and the faces into which they cut space.
+
+    Sign vectors and positions refer to the order of `hyperplanes`.
+
+    >>> A = hdd.Arrangement([(0, 0), (4, 0), (5, 3), (1, 2)])
+    >>> len(A.hyperplanes), len(A.vertices()), len(A.cells()), A.sign_vector((0, 0))
+    (6, 7, 18, (0, 0, 0, -1, -1, 1))
+    """
+
+    def __init__(self, points: Points) -> None:
+        self.points: PointSet = as_point_set(points)
+        self.points._require_hyperplanes()
+        self.points._require_exact(self.points._subset_count)
+
+    @property
+    def hyperplanes(self) -> tuple[Hyperplane, ...]:
+        """The distinct hyperplanes with their multiplicities, in the order of their first subsets."""
+        return self.points.hyperplanes
+
+    def sign_vector(self, query: Any) -> tuple[int, ...]:
+        """The sign of normal·q + offset for each hyperplane: -1, 0 or 1."""
+        at = homogeneous(self.points._query(query))
+        return tuple(sign(dot(key, at)) for key in self._weights)
+
+    def intersection(self, hyperplanes: Iterable[int | Hyperplane]) -> Flat:
+        """What some of the hyperplanes, or those at some positions, have in common."""
+        if not isinstance(hyperplanes, Iterable):
+            raise InputError(
+                f"give a list of hyperplanes or of positions, not {quoted(hyperplanes)}"
+            )
+        kernel = null_space(map(self._key, hyperplanes), self.points.dim + 1)
+        if not kernel or not kernel[-1][-1]:
+            return Flat(None)
+        directions = (tuple(map(mpq, canonical(vector[:-1]))) for vector in kernel[:-1])
+        return Flat(dehomogenised(kernel[-1]), tuple(directions))
+
+    def cells(self) -> tuple[Cell, ...]:
+        """All the full-dimensional cells."""
+        return self._cells
+
+    def vertices(self) -> tuple[Vertex, ...]:
+        """All the vertices, sorted by their coordinates."""
+        # A hyperplane passes through a vertex exactly when the cells around it lie on both sides.
+        some: defaultdict[Vector, int] = defaultdict(int)
+        every: defaultdict[Vector, int] = defaultdict(lambda: -1)
+        for cell in self._cells:
+            for ray in cell._region.rays:
+                if ray[-1] and not cell._region.lines:
+                    some[ray] |= cell._positive
+                    every[ray] &= cell._positive
+        found = sorted((dehomogenised(ray), some[ray] ^ every[ray]) for ray in some)
+        return tuple(Vertex(point, positions(through)) for point, through in found)
+
+    def __repr__(self) -> str:
+        return f"Arrangement({self.points!r})"
+
+    @cached_property
+    def _weights(self) -> Weights:
+        return {(*map(int, h.normal), int(h.offset)): h.multiplicity for h in self.hyperplanes}
+
+    @cached_property
+    def _cells(self) -> tuple[Cell, ...]:
+        require_room(self.points, 250 * 2**self.points.dim)
+        cells: list[Cell] = []
+        weights = self._weights
+        Partition(
+            list(weights), lambda positive, region: cells.append(Cell(positive, weights, region))
+        )
+        return tuple(cells)
+
+    def _key(self, plane: int | Hyperplane) -> Vector:
+        if isinstance(plane, Hyperplane):
+            if len(plane.normal) != self.points.dim:
+                raise InputError(f"{plane} is not in {self.points.dim} dimensions")
+        elif require_integer("a hyperplane's position", plane) >= len(self.hyperplanes):
+            raise InputError(f"there is no hyperplane {plane}: there are {len(self.hyperplanes)}")
+        else:
+            plane = self.hyperplanes[plane]
+        return (*map(int, plane.normal), int(plane.offset))
+
+
+def require_room(P: PointSet, bytes_per_cell: int) -> None:
+    """Refuse too many cells. Each also holds a bit per hyperplane, and numbers like a vertex's."""
+    bits = max(abs(x) for point in P._integers for x in point).bit_length() + P._scale.bit_length()
+    numbers = (P.dim + 1) * P.dim**2 * bits // 8
+    P._require_few("cells", lambda n: cell_bound(n, P.dim), "the arrangement has up to {} cells")
+    P._require_few(
+        "memory_bytes",
+        lambda n: cell_bound(n, P.dim) * (bytes_per_cell + numbers + n // 7),
+        "the cells take up to about {} bytes",
+    )
+
+
+def positions(bits: int) -> tuple[int, ...]:
+    """The positions of the set bits."""
+    found = []
+    while bits:
+        found.append((bits & -bits).bit_length() - 1)
+        bits &= bits - 1
+    return tuple(found)

@@ -1,0 +1,1 @@
+"""Tables in; versioned JSON in and out."""

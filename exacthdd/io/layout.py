@@ -1,0 +1,145 @@
+"""Which rows of a sheet are titles, which is the header, and which are data."""
+
+import re
+from collections import Counter
+from typing import Any, NamedTuple
+
+from exacthdd.errors import InputError
+from exacthdd.io.delimited import Row, line_list
+from exacthdd.io.numerals import is_missing, is_numeric
+
+
+class Layout(NamedTuple):
+    """The column names, if there are any, and the data rows. `unit` is what their numbers count."""
+
+    names: list[str] | None
+    rows: list[Row]
+    unit: str = "line"
+
+
+def laid_out(
+    rows: list[Row], header: bool | None, delimiter: str | None, notices: list[str]
+) -> Layout:
+    """Find the header. A row that may be data is never taken for a title.
+
+    `delimiter` is given if it was guessed, so that a doubtful guess can be refused.
+    """
+    if hollow := [
+        row.line for row in rows if len(row.cells) > 1 and not _filled(row) and row.text.strip()
+    ]:
+        notices.append(f"skipped as empty: {line_list(hollow)}")
+    rows = [row for row in rows if _filled(row)]
+    with_numbers = [row for row in rows if any(map(is_numeric, row.cells))]
+    if not with_numbers:
+        raise InputError("the table holds no numbers" if rows else "the table is empty")
+    if header is False:
+        return Layout(None, rows)
+    if header or _is_pandas_header(rows[0]):
+        return Layout(_names(rows[0], rows[1:], delimiter), rows[1:])
+    sample = with_numbers[-200:]
+    width = Counter(_extent(row) for row in reversed(sample)).most_common(1)[0][0]
+    numeric = {j for row in sample for j, cell in enumerate(row.cells[:width]) if is_numeric(cell)}
+    start = next(
+        (i for i, row in enumerate(rows) if _is_data(row, numeric)), rows.index(with_numbers[0])
+    )
+    top = rows[:start]
+    place = _header_place(top, rows[start:], width, delimiter)
+    if place is None:  # Titles, but no header.
+        titles = next(
+            (i for i, row in enumerate(top) if _filled(row) > 1 and _may_be_data(row, delimiter)),
+            start,
+        )
+        names, body = None, rows[titles:]
+    else:
+        titles, body = place, rows[place + 1 :]
+        names = _names(rows[place], body, delimiter)
+    if titles:
+        notices.append(f"skipped as titles: {line_list([row.line for row in rows[:titles]])}")
+    if (
+        titles
+        and names is None
+        and delimiter in (",", " ")
+        and all(is_numeric(row.text.strip()) for row in body)
+    ):
+        raise InputError(
+            f"line {body[0].line}: {body[0].text.strip()!r} is ambiguous: it could be one number under "
+            f"a header, or several under a title. For one, use --delimiter semicolon and --decimal; "
+            f"for several, --skip {body[0].line - 1}"
+        )
+    return Layout(names, body)
+
+
+def _filled(row: Row) -> int:
+    return sum(cell != "" for cell in row.cells)
+
+
+def _extent(row: Row) -> int:
+    """The number of cells up to the last one that is filled."""
+    return max((j + 1 for j, cell in enumerate(row.cells) if cell != ""), default=0)
+
+
+def _is_data(row: Row, numeric: set[int]) -> bool:
+    cells = [row.cells[j] for j in numeric if j < len(row.cells)]
+    return (
+        bool(cells)
+        and all(is_numeric(cell) or is_missing(cell) for cell in cells)
+        and (any(map(is_numeric, cells)) or (any(cells) and len(cells) == len(numeric)))
+    )
+
+
+def _may_be_data(row: Row, delimiter: str | None) -> bool:
+    return delimiter != " " or 2 * sum(map(is_numeric, row.cells)) >= len(row.cells)
+
+
+def _is_pandas_header(row: Row) -> bool:
+    return len(row.cells) > 1 and list(map(str, row.cells)) == [
+        "",
+        *map(str, range(len(row.cells) - 1)),
+    ]
+
+
+def _header_place(top: list[Row], body: list[Row], width: int, delimiter: str | None) -> int | None:
+    """The first row of names that is not a title above a later one."""
+    places = []
+    for i, row in enumerate(top):
+        names = _names(row, body, delimiter)
+        full = sum(map(bool, names)) >= min(width - 1, 2) and len(names) >= width
+        has_last = _extent(Row(0, names)) == width or (
+            i == len(top) - 1 and delimiter != " " and len(names) > 1 and _filled(row) > 1
+        )
+        if full and has_last and not any(map(is_numeric, row.cells)):
+            places.append(i)
+    while len(places) > 1 and _is_title(top[places[0]], top[places[0] + 1], top[places[1]]):
+        places.pop(0)
+    return places[0] if places else None
+
+
+def _is_title(row: Row, following: Row, later: Row) -> bool:
+    """Set off by a blank line, or wordier than the later row of names."""
+
+    def words(row: Row) -> int:
+        return sum(len(str(cell).split()) for cell in row.cells)
+
+    return following.line > row.line + 1 or words(row) > words(later)
+
+
+def _names(row: Row, body: list[Row], delimiter: str | None) -> list[str]:
+    """A header's cells. Aligned names may hold spaces, and R's header leaves out the row names."""
+    names = [" ".join(str(cell).split()) for cell in row.cells]
+    width = len(body[0].cells) if body else len(names)
+    if delimiter == " " and len(names) > width:
+        aligned = re.split(r"\s{2,}", row.text.strip())
+        names = aligned if len(aligned) in (width, width - 1) and len(aligned) > 1 else names
+    return ["", *names] if len(names) == width - 1 and _has_row_names(row, body) else names
+
+
+def _has_row_names(header: Row, body: list[Row]) -> bool:
+    first: list[Any] = [row.cells[0] for row in body]
+    if all(row.text.lstrip().startswith('"') for row in (header, body[0])) and not body[
+        0
+    ].text.rstrip().endswith('"'):
+        return True
+    if len(header.cells) == 1:  # More likely a title.
+        return False
+    counted = any(first == [str(i + base) for i in range(len(first))] for base in (0, 1))
+    return counted or not any(map(is_numeric, first))
