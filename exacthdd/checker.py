@@ -78,7 +78,7 @@ def parse(data: Any) -> Claim:
         require(isinstance(data.get(name), list), f"the field '{name}' is missing or not a list")
     dim = len(data["point"])
     require(dim and data["points"], "the point or the points are empty")
-    listed = [(plane, 0) for plane in data["basis"]]
+    listed: list[tuple[Any, Any]] = [(plane, 0) for plane in data["basis"]]
     for entry in data["signs"]:
         sign = entry.get("sign") if isinstance(entry, Mapping) else None
         require(type(sign) is int and sign in (1, -1), "a sign is neither 1 nor -1")

@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from exacthdd.errors import require_integer
@@ -23,7 +23,7 @@ def thread_count(threads: int | None) -> int:
 
 def in_order(
     function: Callable[[Any], T], tasks: Iterable[Any], executor: "Executor | None", ahead: int
-) -> Iterator[T]:
+) -> Generator[T, None, None]:
     """map(function, tasks), with at most `ahead` tasks submitted and not yet consumed.
 
     The short queue bounds the memory, and lets an interrupt or an early exit end the work soon.

@@ -83,7 +83,7 @@ def _swept(
             source.hard_subsets += hard
     for tree, total in zip(trees, sums):
         total[tree.order] = total.copy()
-    # A block, the blocks of a task, the tree's levels by 8 lanes, a linear form, and then the tasks.
+    # A block, the blocks of a task, the tree's levels by 8 lanes, a linear form, the tasks.
     chain = block + _TASK_ROWS // block + 8 * _SLAB.bit_length() + dim + 2 + len(starts)
     return np.hstack(sums)[:count], sizes, chain
 

@@ -178,7 +178,7 @@ def grow_tree(
     root: int,
     last: int,
 ) -> None:
-    """For the nodes below `root`, up to `last`: fill in the box (centre, radii), and split the span."""
+    """Fill in the box (centre, radii) and split the span of each node from `root` to `last`."""
     dim = len(queries)
     for node in range(root, min(last + 1, len(spans))):
         ancestor = node

@@ -158,7 +158,9 @@ class Stream(Source):
         rows, members = rows[:, :kept], members[:, :kept]
         hard = np.flatnonzero(rows[-1] == np.inf)
         if len(hard):
-            failed = hard if sampled else [i for i in hard if not self._mend(rows, members, i)]
+            failed = (
+                hard if sampled else [i for i in hard.tolist() if not self._mend(rows, members, i)]
+            )
             rows, members = np.delete(rows, failed, axis=1), np.delete(members, failed, axis=1)
         elif box is not None:
             rows, members = rows.copy(), members.copy()

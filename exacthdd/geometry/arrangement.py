@@ -144,7 +144,7 @@ class Arrangement:
 
     @property
     def hyperplanes(self) -> tuple[Hyperplane, ...]:
-        """The distinct hyperplanes with their multiplicities, in the order of their first subsets."""
+        """The distinct hyperplanes, in the order of their first subsets."""
         return self.points.hyperplanes
 
     def sign_vector(self, query: Any) -> tuple[int, ...]:

@@ -142,9 +142,11 @@ def distance_sum(weights: Weights, point: Vector, scale: int = 1) -> SqrtSum:
     return over_roots(numerators, point[-1] * scale)
 
 
-def signed_sum(weights: Weights, signs: Iterable[int], vector: Sequence[int]) -> SqrtSum:
-    """Σ sign·weight·(key·vector) / ‖normal‖: on a cell, a value or a slope of the depth."""
+def signed_sum(
+    weights: Weights, signs: Iterable[int], vector: Sequence[int], size: int = 1
+) -> SqrtSum:
+    """Σ sign·weight·(key·vector/size) / ‖normal‖: on a cell, a value or a slope of the depth."""
     numerators: defaultdict[int, int] = defaultdict(int)
     for (key, weight), side in zip(weights.items(), signs):
         numerators[squared_norm(key)] += side * weight * dot(key, vector)
-    return over_roots(numerators)
+    return over_roots(numerators, size)

@@ -8,8 +8,8 @@ import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from operator import and_, or_
 from itertools import pairwise
+from operator import and_, or_
 from typing import Any, NamedTuple
 
 from exacthdd.arithmetic.linear import dot, dual_basis, primitive
@@ -107,7 +107,9 @@ def _fan(task: _Task) -> list[_Task]:
             for wall, i in zip(walls, simplex)
             if not reduce(and_, (region.tight[j] for j in simplex if j != i))
         ]
-        nodes = [[wall, None, None] for wall in (inner[:1] if simplex is simplices[-1] else inner)]
+        nodes: list[list[Any]] = [
+            [wall, None, None] for wall in (inner[:1] if simplex is simplices[-1] else inner)
+        ]
         for parent, slot in misses:
             parent[slot] = nodes[0]
         for node, following in pairwise(nodes):

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
-from typing import Any, Literal, NoReturn, TypeAlias
+from typing import Any, Literal, NoReturn, TypeAlias, TypeVar
 
 from gmpy2 import lcm, mpq, mpz
 
@@ -16,6 +16,7 @@ from exacthdd.geometry.hyperplanes import Hyperplane, Weights, spanned, tally
 from exacthdd.geometry.rows import column_names, exact_point, exact_rows, raw_rows
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 
+T = TypeVar("T")
 Points: TypeAlias = Any
 """A `PointSet`, or anything that makes one: rows, an array or a DataFrame."""
 
@@ -166,6 +167,11 @@ class PointSet:
             raise InputError(f"{what} needs points in the plane; these have {self.dim} coordinates")
 
     @cached_property
+    def _extent(self) -> mpq:
+        """The longest side of the bounding box, or 1 for a single point."""
+        return max(max(column) - min(column) for column in zip(*self.points)) or mpq(1)
+
+    @cached_property
     def _scale(self) -> int:
         """The common denominator."""
         common = mpz(1)
@@ -219,6 +225,13 @@ class PointSet:
     def _keys(self) -> Weights:
         """`_weights` in the user's coordinates."""
         return {self._unscaled(key): weight for key, weight in self._weights.items()}
+
+    def _kept(self, name: str, compute: Callable[[], T]) -> T:
+        """A result of another layer, computed once for this point set."""
+        if name not in vars(self):
+            vars(self)[name] = compute()
+        result: T = vars(self)[name]
+        return result
 
     def _require_exact(self, subsets: int) -> None:
         self.limits.require("exact_subsets", subsets, "exact arithmetic would hold {} subsets")

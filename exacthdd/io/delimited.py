@@ -24,7 +24,7 @@ class Row(NamedTuple):
 
 
 def text_rows(
-    text: str, delimiter: str | None, skip: int, notices: list[str]
+    text: str, delimiter: str | None, mark_named: bool, skip: int, notices: list[str]
 ) -> tuple[list[Row], str]:
     """The rows after the first `skip` lines, without comments; and the delimiter."""
     lines = re.split("\r\r\n|\r\n|[\r\n\x85\u2028\u2029]", text)
@@ -36,7 +36,7 @@ def text_rows(
         lines[i] = ""
     if comments:
         notices.append(f"skipped as comments: {line_list([i + 1 for i in comments])}")
-    delimiter = _detected(lines) if delimiter is None else _named(delimiter)
+    delimiter = _detected(lines, mark_named) if delimiter is None else _named(delimiter)
     return list(_split(lines, delimiter)), delimiter
 
 
@@ -58,7 +58,8 @@ def _named(delimiter: str) -> str:
     found = DELIMITERS.get(delimiter, "\t" if delimiter == "\\t" else delimiter)
     if not isinstance(found, str) or len(found) != 1 or found in '"\r\n':
         raise InputError(
-            f"the delimiter must be one character or one of {', '.join(DELIMITERS)}; got {quoted(delimiter)}"
+            f"the delimiter must be one character or one of {', '.join(DELIMITERS)}; "
+            f"got {quoted(delimiter)}"
         )
     return found
 
@@ -84,9 +85,17 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
         raise InputError(f"line {number}: {error}") from None
 
 
-def _detected(lines: list[str]) -> str:
-    """The delimiter that leaves the fewest unsplit numbers, then finds the most digits and cells."""
+def _detected(lines: list[str], mark_named: bool) -> str:
+    """The delimiter that leaves the fewest unsplit numbers, then finds most digits and cells."""
     sample = list(islice(filter(str.strip, lines), _SAMPLE))
+
+    if (
+        mark_named
+        and len(sample) > 1
+        and all(is_numeric(line.strip()) for line in sample[1:])
+        and not re.search("[,;|\t]", sample[0])
+    ):
+        return ";"  # One column, whose commas or spaces belong to its numbers.
 
     def merit(delimiter: str) -> tuple[int, int, int]:
         try:

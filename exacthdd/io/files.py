@@ -74,7 +74,7 @@ def decoded(data: bytes, encoding: str | None, notices: list[str]) -> str:
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
-    """Replace a file whole or not at all. A link is followed, and a device or pipe is written to."""
+    """Replace a file whole or not at all. Links are followed; a device or pipe is written to."""
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{target.name[:100]}.{os.urandom(6).hex()}.part"
     try:

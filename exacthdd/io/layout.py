@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import Any, NamedTuple
 
-from exacthdd.errors import InputError
+from exacthdd.errors import InputError, quoted
 from exacthdd.io.delimited import Row, line_list
 from exacthdd.io.numerals import is_missing, is_numeric
 
@@ -62,9 +62,9 @@ def laid_out(
         and all(is_numeric(row.text.strip()) for row in body)
     ):
         raise InputError(
-            f"line {body[0].line}: {body[0].text.strip()!r} is ambiguous: it could be one number under "
-            f"a header, or several under a title. For one, use --delimiter semicolon and --decimal; "
-            f"for several, --skip {body[0].line - 1}"
+            f"line {body[0].line}: {quoted(body[0].text.strip())} is ambiguous: it could be one "
+            "number under a header, or several under a title. For one, name its decimal mark with "
+            f"--decimal; for several, use --skip {body[0].line - 1}"
         )
     return Layout(names, body)
 

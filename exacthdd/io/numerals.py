@@ -69,7 +69,8 @@ def decimal_mark(
     if len(shown) == 2:
         (point, first), (comma, second) = shown["."], shown[","]
         raise InputError(
-            f"the decimal marks disagree: {quoted(point)} at {first()}, and {quoted(comma)} at {second()}"
+            f"the decimal marks disagree: {quoted(point)} at {first()}, "
+            f"and {quoted(comma)} at {second()}"
         )
     mark = next(iter(shown), ".")
     other = "," if mark == "." else "."

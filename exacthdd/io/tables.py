@@ -50,6 +50,8 @@ class Reading(NamedTuple):
     coincident: Literal["count", "distinct"] = "count"
     degenerate: Literal["skip", "raise"] = "skip"
     limits: Limits = DEFAULT_LIMITS
+    preferred: Sequence[str] = ()
+    """Names to use as `columns` if the header has them all."""
 
 
 class Table(NamedTuple):
@@ -128,24 +130,26 @@ def _layout(
     text = decoded(data, how.encoding, notices)
     if is_json or _JSON_START.match(text):
         return json_layout(text), None
-    rows, delimiter = text_rows(text, how.delimiter, how.skip, notices)
+    rows, delimiter = text_rows(text, how.delimiter, how.decimal is not None, how.skip, notices)
     return laid_out(rows, how.header, delimiter, notices), delimiter
 
 
 def _table(layout: Layout, semicolons: bool, how: Reading, notices: list[str]) -> Table:
     names, cells = _columns(layout)
-    titles = [name or str(j + 1) for j, name in enumerate(names)]
+    titles = [name or f"column {j + 1}" for j, name in enumerate(names)]
     has_index = (
         layout.names is not None and len(names) > 1 and bool(_INDEX_NAME.fullmatch(names[0]))
     )
     numeric = [j for j in range(has_index, len(names)) if any(map(is_numeric, cells[j]))]
-    chosen = numeric if how.columns is None else _selected(how.columns, titles)
+    is_preferred = how.preferred and set(map(_folded, how.preferred)) <= set(map(_folded, names))
+    wanted = how.preferred if is_preferred else how.columns
+    chosen = numeric if wanted is None else _selected(wanted, titles)
     labels = [
         j for j in range(len(names)) if j not in (*numeric, *chosen) and (names[j] or any(cells[j]))
     ]
     if has_index and 0 in labels:
         titles[0] = "index"
-    if labels and how.columns is None:
+    if labels and wanted is None:
         notices.append(f"labels, not coordinates: {', '.join(quoted(titles[j]) for j in labels)}")
     if not chosen:
         raise InputError("no column holds numbers")
@@ -175,14 +179,16 @@ def _table(layout: Layout, semicolons: bool, how: Reading, notices: list[str]) -
                 if not how.drop_missing:
                     first = "; --header or --skip passes over leading lines" * (i == 0)
                     raise InputError(
-                        f"{place(i, j)}: {error}. --drop-missing drops such rows, and --columns leaves a column out{first}"
+                        f"{place(i, j)}: {error}. --drop-missing drops such rows, "
+                        f"and --columns leaves a column out{first}"
                     ) from None
         if len(point) == len(chosen):
             points[i] = tuple(point)
     if dropped := [row.line for i, row in enumerate(layout.rows) if i not in points]:
         where = line_list(dropped).replace("line", layout.unit)
         notices.append(
-            f"dropped {len(dropped):,} row{'s' * (len(dropped) > 1)} with missing or bad numbers: {where}"
+            f"dropped {len(dropped):,} row{'s' * (len(dropped) > 1)} "
+            f"with missing or bad numbers: {where}"
         )
     if not points:
         raise InputError("no row is complete")
@@ -212,7 +218,8 @@ def _columns(layout: Layout) -> tuple[list[str], list[list[Any]]]:
         if any(cell != "" for cell in row.cells[width:]):
             raise InputError(
                 f"{layout.unit} {row.line} has {len(row.cells)} cells, but the "
-                f"{'header' if layout.names else 'first row'} has {width}: column {width + 1} is extra"
+                f"{'header' if layout.names else 'first row'} has {width}: "
+                f"column {width + 1} is extra"
             )
     cells = [
         [row.cells[j] if j < len(row.cells) else "" for row in layout.rows] for j in range(width)

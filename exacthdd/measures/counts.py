@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import accumulate, combinations, takewhile
+from itertools import accumulate, combinations
 from operator import mul
 from typing import Any
 
@@ -55,7 +55,7 @@ def peeling_depth(points: Points, query: Any) -> int:
     """
     P = as_point_set(points)
     at = P._scaled(P._query(query))
-    return sum(1 for _ in takewhile(lambda hull: hull.holds(at), layers(P)))
+    return sum(hull.holds(at) for hull in P._kept("layers", lambda: list(layers(P))))
 
 
 def layers(P: PointSet) -> Iterator[Hull]:
@@ -138,7 +138,7 @@ def _missing_by_angle(vectors: Counter[Vector], size: int) -> int:
 
 
 def _missing_by_signs(vectors: Counter[Vector], P: PointSet) -> int:
-    """If d + 1 vectors span the space, their hull holds 0 when their one dependency has one sign."""
+    """If d + 1 vectors span the space, their hull holds 0 when their dependency has one sign."""
     rays, dim = list(vectors.elements()), P.dim
     total = math.comb(len(rays), dim + 1)
     P.limits.require("steps", total, "simplicial depth takes {} steps")

@@ -25,7 +25,7 @@ def depth(points: Points, query: Any) -> SqrtSum:
 
 
 def depth_function(P: PointSet) -> Callable[[Point], SqrtSum]:
-    """The exact depth, prepared for many queries: in machine integers where they cannot overflow."""
+    """The exact depth, for many queries: in machine integers where they cannot overflow."""
     weights = P._weights
     largest = max(abs(x) for key in weights for x in key[:-1])
     offset = max(abs(key[-1]) for key in weights)

@@ -114,8 +114,8 @@ def line_formula(points: Points, origin: Any, direction: Any) -> Any:
     for step, end in zip(inside, [*line.steps, None]):
         sides = [sign(dot(key, (*line.at(step), 1))) for key in P._keys]
         form = [
-            signed_sum(P._keys, sides, along) / size,
-            signed_sum(P._keys, sides, start) / start[-1],
+            signed_sum(P._keys, sides, along, size),
+            signed_sum(P._keys, sides, start, start[-1]),
         ]
         pieces.append((_form(form, [s]), True if end is None else s <= _rational(end)))
     return sympy.Piecewise(*pieces, evaluate=False) if line.steps else pieces[0][0]

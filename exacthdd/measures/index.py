@@ -71,7 +71,7 @@ class DepthIndex:
     def depth(self, query: Any) -> SqrtSum:
         """The exact depth, from the linear form of the query's cell."""
         at = self._lifted(query)
-        return signed_sum(self._weights, self.locate(query).sign_vector, at) / at[-1]
+        return signed_sum(self._weights, self.locate(query).sign_vector, at, at[-1])
 
     def depths(self, queries: Any = None, rtol: float = 1e-9) -> Depths:
         """Depths as doubles with proved bounds, like `depths`, in logarithmic time for each."""

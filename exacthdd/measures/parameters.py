@@ -45,8 +45,8 @@ class ParametricPoints:
                 self._planes.append((normal, first))
         if not self._planes:
             raise DegenerateError(
-                f"no hyperplane is defined for any values of the parameters: n = {len(rows)} points "
-                f"in d = {self.dim} dimensions have affine dimension below {self.dim - 1}"
+                f"no hyperplane is defined for any values of the parameters: n = {len(rows)} "
+                f"points in d = {self.dim} dimensions have affine dimension below {self.dim - 1}"
             )
 
     def depth(self, symbols: Sequence[Any]) -> Any:

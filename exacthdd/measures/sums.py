@@ -25,7 +25,7 @@ def oja_depth(points: Points, query: Any) -> mpq:
     P = as_point_set(points)
     at = P._scaled(P._query(query))
     P._require_exact(P._subset_count)
-    weights = tally(list(P._counts), list(P._counts.values()), "volume")
+    weights = P._kept("volumes", lambda: tally(list(P._counts), list(P._counts.values()), "volume"))
     total = sum(weight * abs(dot(key, at)) for key, weight in weights.items())
     return mpq(total, math.factorial(P.dim) * at[-1] * P._scale**P.dim)
 
@@ -101,7 +101,7 @@ def flat_depth(points: Points, query: Any, k: int) -> SqrtSum:
     if require_flat_dim(P, k) == P.dim - 1:
         return depth(P, query)
     at = P._query(query)
-    return flat_sum(P, flats(P, k), at)
+    return flat_sum(P, P._kept(f"{k}-flats", lambda: flats(P, k)), at)
 
 
 def flat_sum(P: PointSet, weights: dict[Projection, int], point: Point) -> SqrtSum:

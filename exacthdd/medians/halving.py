@@ -52,7 +52,7 @@ def approximate_median(points: Points, steps: int = 20) -> Approximation:
     P._require_plane("approximate_median")
     P._require_few("steps", lambda n: (n + steps) * (2 * steps + 4), "halving takes up to {} steps")
     centre = [(min(column) + max(column)) / 2 for column in zip(*P.points)]
-    half = max(max(column) - middle for column, middle in zip(zip(*P.points), centre))
+    half = P._extent / 2
     cutter = _Cutter(Slopes(P._keys), mean(P.points) if P.affine_dim < 2 else None)
     # The median can lie outside the bounding box. Grow the square until its sides all face it.
     while any(cutter.side(j, centre[j] + s * half) == s for j in (0, 1) for s in (1, -1)):

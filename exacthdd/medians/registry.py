@@ -20,6 +20,8 @@ class Measure(NamedTuple):
     function: Callable[[PointSet, Any], Any]
     solver: Callable[..., Median | smooth.NearMedian] | None
     high_is_central: bool = False
+    flats: int | None = None
+    """For a sum of distances to k-flats, k. Its median is only a `NearMedian`."""
 
     def depth(self, P: PointSet, query: Any) -> SqrtSum:
         return SqrtSum(self.function(P, query))
@@ -41,10 +43,10 @@ MEASURES = {
         Measure("mahalanobis", sums.mahalanobis_depth, others.mahalanobis_median, True),
         Measure("l1", sums.l1_depth, others.l1_median),
         Measure("l2", sums.l2_depth, others.l2_median),
-        Measure("fermat-weber", sums.fermat_weber_depth, smooth.fermat_weber_median),
+        Measure("fermat-weber", sums.fermat_weber_depth, smooth.fermat_weber_median, flats=0),
     )
 }
-NAMES = (*MEASURES, "line", "flat-K")
+NAMES = (*MEASURES, "line", "flat-2")
 
 
 def measure_named(name: str) -> Measure:
@@ -52,6 +54,8 @@ def measure_named(name: str) -> Measure:
     text = name.lower().replace("_", "-") if isinstance(name, str) else ""
     if match := re.fullmatch("line|flat-([0-9]{1,3})", text):
         k = int(match[1] or 1)
-        return Measure(f"flat-{k}", partial(sums.flat_depth, k=k), partial(smooth.flat_median, k=k))
+        return Measure(
+            f"flat-{k}", partial(sums.flat_depth, k=k), partial(smooth.flat_median, k=k), flats=k
+        )
     require_choice("the measure", text or name, NAMES)
     return MEASURES[text]

@@ -122,7 +122,7 @@ def _line_search(slopes: Slopes, vertex: _Vertex, edge: Sequence[int]) -> int | 
 def _optimum(
     slopes: Slopes, vertex: _Vertex, level: list[tuple[int, int]], pivots: int
 ) -> Optimum | None:
-    """By complementary slackness, a minimiser is on side `sides[key]` of each row, or on the row."""
+    """By complementary slackness, a minimiser is on each row or on its side `sides[key]`."""
     sides = dict(zip(slopes.keys, slopes.sides)) | {slopes.keys[row]: side for row, side in level}
     if not level:
         return Optimum((dehomogenised(vertex.point),), sides, pivots)

@@ -11,7 +11,7 @@ If y is a minimiser, v = y − x and M sums the projections Πᵢ of some of the
 """
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 from typing import Any
 
 import gmpy2
@@ -19,12 +19,13 @@ import numpy as np
 from gmpy2 import isqrt, mpfr, mpq
 
 from exacthdd.arithmetic.decimals import floor, nearest
-from exacthdd.arithmetic.linear import difference, dot, dual_basis
+from exacthdd.arithmetic.linear import difference, dot, dual_basis, identity, negated
 from exacthdd.arithmetic.rationals import Point, homogeneous, mean, point_text
 from exacthdd.arithmetic.sqrtsum import SqrtSum
-from exacthdd.errors import InputError, LimitError
+from exacthdd.errors import DegenerateError, InputError, LimitError
 from exacthdd.geometry.flats import Projection, flats
 from exacthdd.geometry.pointset import Points, PointSet, as_point_set
+from exacthdd.geometry.polyhedra import Polyhedron
 from exacthdd.measures.sums import flat_sum, require_flat_dim
 from exacthdd.medians.certified import median
 from exacthdd.progress import tracked
@@ -83,14 +84,15 @@ def flat_median(points: Points, k: int, rtol: Any = "1e-12") -> NearMedian:
             problem.tighten()
             if 2 * problem.gap() < tolerance:
                 x = tuple(map(mpq, problem.point))
-                least = _lower_bound(weights, x, mpq(problem.blur), reach, 8 * decades) / P._scale
+                value, pull, radius = _minorant(weights, x, mpq(problem.blur), reach, 8 * decades)
+                least = (value - radius * sum(map(abs, pull))) / P._scale
                 if found := _simple_point(P, weights, x, least, tolerance):
                     return found
     raise LimitError("no point could be proved within rtol of the least depth; pass a larger rtol")
 
 
 def _inverse_trace(P: PointSet, k: int) -> mpq:
-    """trace(M⁻¹) for the k-faces of one (k + 1)-simplex. They share no direction, so M is regular."""
+    """trace(M⁻¹) for the k-faces of a (k + 1)-simplex. They share no direction: M is regular."""
     faces = [Projection.through(face) for face in combinations(P._simplex[: k + 2], k + 1)]
     axes = range(P.dim)
     *entries, common = homogeneous(
@@ -100,8 +102,14 @@ def _inverse_trace(P: PointSet, k: int) -> mpq:
     return mpq(common * sum(inverse[i][i] for i in axes), size)
 
 
-def _lower_bound(weights: dict[Projection, int], x: Point, blur: mpq, reach: mpq, bits: int) -> mpq:
-    """The bound of the module's docstring, with every sum rounded outward to 2**-bits."""
+def _minorant(
+    weights: dict[Projection, int], x: Point, blur: mpq, reach: mpq, bits: int
+) -> tuple[mpq, Point, mpq]:
+    """(v, g, R) such that every minimiser y has ‖y − x‖ ≤ R and f(y) ≥ v + g·(y − x).
+
+    This is the bound of the module's docstring. Each term is rounded down to 2**-bits, and v pays
+    for what that does to g.
+    """
     value = above = 0
     pull = [0] * len(x)
     for flat, weight in weights.items():
@@ -111,8 +119,34 @@ def _lower_bound(weights: dict[Projection, int], x: Point, blur: mpq, reach: mpq
         value += floor(factor * square)
         above += weight * (isqrt(floor(square * 4**bits)) + 1)
         pull = [g + floor(factor * r) for g, r in zip(pull, away)]
-    slope = sum(abs(g) + len(weights) for g in pull)
-    return (value - slope * 2 * reach * mpq(above, 2**bits)) / 2**bits
+    unit = mpq(1, 2**bits)
+    radius = 2 * reach * above * unit
+    return (value - len(x) * len(weights) * radius) * unit, tuple(g * unit for g in pull), radius
+
+
+def median_enclosure(P: PointSet, k: int) -> tuple[Point, ...]:
+    """The vertices of a polytope that holds every minimiser of `flat_depth`: usually a small one.
+
+    A minimiser is no deeper than the near-median, so each minorant around that point cuts.
+    """
+    near, weights = flat_median(P, k), flats(P, k)
+    if P.affine_dim == k:
+        raise DegenerateError(f"the medians fill a {k}-flat, which has no enclosure")
+    reach, step = _inverse_trace(P, k), P._extent * P._scale / 2**12
+    above = near.depth.enclosure(128)[1] * P._scale
+    region = Polyhedron.space(P.dim)
+    axes = [*identity(P.dim), *map(negated, identity(P.dim))]
+    for first, second in combinations_with_replacement(axes, 2):
+        x = tuple(c * P._scale + step * (a + b) for c, a, b in zip(near.point, first, second))
+        value, pull, radius = _minorant(
+            weights, x, step / 2**40, reach, 128 + floor(step * reach).bit_length()
+        )
+        cuts = [
+            (*negated(pull), above - value + dot(pull, x)),
+            *((*negated(a), radius + dot(a, x)) for a in axes),
+        ]
+        region = region.cut(homogeneous(map(mpq, cut))[:-1] for cut in cuts)
+    return tuple(tuple(c / P._scale for c in vertex) for vertex in region.vertices())
 
 
 def _simple_point(

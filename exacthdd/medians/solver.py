@@ -70,17 +70,17 @@ def solved(P: PointSet, weighting: Weighting, start: Point | None, threads: int)
 
 
 def flat_solution(P: PointSet) -> Solution:
-    """For points that span one hyperplane: no vertex, and that hyperplane as the basis."""
+    """For points that span one hyperplane, which is the basis. Only in 1-D is it a vertex."""
     found = spanned(P._simplex)
     assert found is not None
-    return Solution((), {P._unscaled(found[0]): 0}, Effort())
+    return Solution(P.points[:1] if P.dim == 1 else (), {P._unscaled(found[0]): 0}, Effort())
 
 
 def _by_folding(source: Source, start: Point | None, threads: int) -> Solution:
     """Solve exactly on a small box around the guess, and widen it until it holds the answer.
 
     With the folded terms replaced by their linear forms on the box, the depth is unchanged there
-    and no larger elsewhere. So if the minimisers of that model lie in the box, they are the medians.
+    and no larger elsewhere. So if that model's minimisers lie in the box, they are the medians.
     """
     frame = source.frame
     if start is None:

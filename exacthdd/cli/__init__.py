@@ -1,0 +1,60 @@
+"""The `exacthdd` command. Its flags are public; its Python names are not."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from exacthdd import __version__
+from exacthdd.cli import depth, fixtures, formula, median, plot, theorems
+from exacthdd.errors import HDDError
+
+app = typer.Typer(
+    help="Hyperplane Distance Depth in exact arithmetic.\n\nExample: exacthdd median points.csv",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _command in (
+    median.median,
+    depth.depth,
+    formula.formula,
+    plot.plot,
+    theorems.verify,
+    theorems.search,
+    fixtures.fixtures,
+    fixtures.grade,
+    fixtures.check,
+):
+    app.command()(_command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"exacthdd {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command. An expected failure is one line on standard error."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="exacthdd")
+    except (HDDError, OSError) as error:
+        sys.exit(f"error: {error}")
+    except MemoryError:
+        sys.exit("error: out of memory")

@@ -1,0 +1,164 @@
+"""Options that several commands share, and reading the table that they describe."""
+
+import functools
+import inspect
+import os
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from exacthdd.errors import InputError, inert, quoted, require_choice
+from exacthdd.io.files import name_of, require_writable
+from exacthdd.io.tables import Reading, Table, read_table
+from exacthdd.limits import Limits
+
+File = Annotated[str, Argument(metavar="FILE", help="A table of points, or - for standard input.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+MeasureName = Annotated[
+    str,
+    Option(
+        "--measure",
+        metavar="NAME",
+        help="hdd, tukey, simplicial, oja, peeling, mahalanobis, l1, l2, fermat-weber, line, "
+        "or flat-2, flat-3, ... for higher flats.",
+    ),
+]
+Threads = Annotated[int | None, Option(metavar="N", help="Threads to use; by default all cores.")]
+Digits = Annotated[
+    int, Option(metavar="N", min=1, max=100_000, help="Significant digits of exact depths.")
+]
+Seed = Annotated[int, Option(metavar="S", help="The seed of all random choices.")]
+Jobs = Annotated[int, Option(metavar="N", help="Worker processes.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+LimitList = Annotated[
+    list[str] | None, Option("--limit", metavar="NAME=N", help="Change a size limit.")
+]
+
+
+def _reading(
+    columns: Annotated[
+        str | None,
+        Option(
+            metavar="A,B",
+            help="Coordinate columns, by name or number from 1; by default all numeric ones.",
+        ),
+    ] = None,
+    drop_missing: Annotated[
+        bool,
+        Option("--drop-missing", help="Drop rows with a missing or bad number, and count them."),
+    ] = False,
+    delimiter: Annotated[
+        str | None,
+        Option(
+            metavar="D",
+            help="comma, tab, semicolon, pipe, space or a character; by default detected.",
+        ),
+    ] = None,
+    decimal: Annotated[
+        str | None,
+        Option(metavar="MARK", help="The decimal mark, . or , (the other groups thousands)."),
+    ] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The text encoding; by default detected.")
+    ] = None,
+    header: Annotated[
+        bool | None,
+        Option(
+            "--header/--no-header",
+            help="Whether the first row holds names; by default detected.",
+            show_default=False,
+        ),
+    ] = None,
+    skip: Annotated[int, Option(metavar="N", help="Pass over the first N lines.")] = 0,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    floats: Annotated[
+        str,
+        Option(
+            metavar="POLICY",
+            help="Read .npy and .xlsx floats as decimal or binary. Text is always exact.",
+        ),
+    ] = "decimal",
+    coincident: Annotated[
+        str,
+        Option(metavar="POLICY", help="count a hyperplane for each subset, or only distinct ones."),
+    ] = "count",
+    degenerate: Annotated[
+        str, Option(metavar="POLICY", help="skip affinely dependent subsets, or raise an error.")
+    ] = "skip",
+    limit: LimitList = None,
+) -> Reading:
+    policies: tuple[Any, Any, Any] = floats, coincident, degenerate
+    return Reading(
+        columns,
+        delimiter,
+        decimal,
+        encoding,
+        header,
+        skip,
+        sheet,
+        drop_missing,
+        *policies,
+        limits_from(limit),
+    )
+
+
+def reads_table(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `_reading`, in place of its keyword `how`."""
+    shared = inspect.signature(_reading).parameters
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "how"]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        how = _reading(**{name: arguments.pop(name) for name in shared})
+        command(**arguments, how=how)
+
+    run.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in [*own, *shared.values()]}
+    return run
+
+
+def limits_from(settings: list[str] | None) -> Limits:
+    """The limits after settings such as cells=1000000 or cells=1e6."""
+    changed = {}
+    for setting in settings or ():
+        match = re.fullmatch(
+            r"([\w-]+)=([0-9]{1,30})(?:[eE]([0-9]{1,2}))?", setting.replace(",", "")
+        )
+        if match is None:
+            raise InputError(f"--limit takes NAME=N, such as cells=1e6; got {quoted(setting)}")
+        name = match[1].replace("-", "_")
+        require_choice("a limit's name", name, [field.name for field in fields(Limits)])
+        changed[name] = int(match[2]) * 10 ** int(match[3] or 0)
+    return Limits(**changed)
+
+
+def table_from(source: str, how: Reading) -> Table:
+    """Read a table, and say what was used and what was passed over."""
+    table = read_table(source, how)
+    for text in table.notices:
+        notice(f"{name_of(source)}: {text}")
+    P = table.points
+    notice(f"{len(P):,} row{'s' * (len(P) != 1)}; columns: {', '.join(P.columns or ())}")
+    return table
+
+
+def require_output(path: str, *inputs: str | None) -> None:
+    """Refuse an output that cannot be written, or that would replace an input."""
+    require_writable(path)
+    for source in inputs:
+        if (
+            source
+            and os.path.isfile(source)
+            and os.path.isfile(path)
+            and os.path.samefile(source, path)
+        ):
+            raise InputError(f"{name_of(path)} is also the input; name another output file")
+
+
+def notice(text: str) -> None:
+    """A line on standard error."""
+    print(inert(text), file=sys.stderr)
