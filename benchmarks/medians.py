@@ -39,7 +39,7 @@ def sympy_depth(points: list[list[int]], query: tuple[int, int]) -> str:
 def against_lp(n: int, dim: int) -> None:
     points = sample("gaussian", n, dim)
     rows, answers = unit_rows(points), []
-    theirs = seconds(lambda: answers.append(lp_median(rows)), 1)
+    theirs = seconds(lambda: answers.append(lp_median(rows, "highs-ipm")), 1)
     ours, exact = certified(points), np.array(hdd.median(points).point, dtype=float)
     np.testing.assert_allclose(answers[0], exact, atol=1e-4)
     job = f"Certified median, {n:,} Gaussian points in {dim}-D"

@@ -26,11 +26,11 @@ def unit_rows(points: Any) -> Any:
     return np.column_stack([normals, -(normals * base).sum(axis=1)])
 
 
-def lp_median(rows: Any) -> Any:
-    """HiGHS's interior-point method on the dual LP."""
+def lp_median(rows: Any, method: str = "highs-ds") -> Any:
+    """HiGHS on the dual LP. Its interior-point method can run forever on badly scaled rows."""
     dim = rows.shape[1] - 1
     result = linprog(
-        -rows[:, -1], A_eq=rows[:, :-1].T, b_eq=np.zeros(dim), bounds=(-1, 1), method="highs-ipm"
+        -rows[:, -1], A_eq=rows[:, :-1].T, b_eq=np.zeros(dim), bounds=(-1, 1), method=method
     )
     return result.eqlin.marginals
 

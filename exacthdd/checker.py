@@ -271,7 +271,9 @@ def main(arguments: Sequence[str]) -> int:
     except (Rejected, OSError) as error:
         print(f"not checked: {error}", file=sys.stderr)
         return 1
-    print("certificate checked: its point is a median of its points (uniqueness is not certified)")
+    depth = "Oja depth" if claim.measure == "oja" else f"depth with coincident={claim.coincident}"
+    print(f"certificate checked: its point minimises the {depth} of its points")
+    print("(it does not certify that this is the only median)")
     return 0
 
 

@@ -23,7 +23,7 @@ class Limits:
     subsets: int = 10**10
     """Subsets streamed through compiled code by `median`, `oja_median` and `depths`."""
     exact_subsets: int = 3_000_000
-    """Subsets held in exact arithmetic, as by `depth`."""
+    """Subsets taken in exact arithmetic: all by `depth`, and by others where floats fail."""
     checked_subsets: int = 25_000_000
     """Subsets that `check_certificate` goes through."""
     steps: int = 20_000_000

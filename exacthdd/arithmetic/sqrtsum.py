@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from gmpy2 import is_finite, isqrt, mpfr, mpq, mpz
+from gmpy2 import isqrt, mpfr, mpq, mpz
 
 from exacthdd.arithmetic import printing, squareclasses
 from exacthdd.arithmetic.decimals import floor
@@ -18,7 +18,6 @@ from exacthdd.arithmetic.real import ExactReal
 from exacthdd.arithmetic.squareclasses import Terms, collected
 from exacthdd.errors import InputError, LimitError, quoted
 
-_FLOATS = (float, np.floating, mpfr)
 _PRINTED_TERMS = 8
 _MERGED_FOR_PRINTING = 2000
 
@@ -37,10 +36,17 @@ def _arithmetic(
 
 def _comparison(test: Callable[[Any, Any], bool]) -> Callable[["SqrtSum", Any], bool]:
     def method(self: "SqrtSum", other: Any) -> Any:
-        if isinstance(other, (*_FLOATS, Decimal)):
-            if not _finite(other):
-                return test(0.0, float(other))
-            other = to_rational(other, "binary")
+        if isinstance(other, complex):
+            return (
+                method(self, other.real)
+                if test is operator.eq and not other.imag
+                else NotImplemented
+            )
+        if _is_float(other) or isinstance(other, Decimal):
+            try:
+                other = to_rational(other, "binary")
+            except InputError:  # An infinity or a NaN
+                return test(0.0, math.nan if getattr(other, "is_snan", bool)() else float(other))
         operand = _operand(other)
         return NotImplemented if operand is None else test(self._minus(operand).sign(), 0)
 
@@ -322,14 +328,14 @@ def _wrap(terms: Terms) -> SqrtSum:
     return number
 
 
-def _finite(value: Any) -> bool:
-    if isinstance(value, Decimal):
-        return value.is_finite()
-    return bool(is_finite(value) if isinstance(value, mpfr) else np.isfinite(value))
+def _is_float(value: Any) -> bool:
+    return (
+        isinstance(value, float | np.floating | mpfr) or getattr(value, "is_Float", False) is True
+    )
 
 
 def _refuse_float(value: Any) -> None:
-    if isinstance(value, (*_FLOATS, complex)) or getattr(value, "is_Float", False) is True:
+    if _is_float(value) or isinstance(value, complex):
         raise TypeError(
             f"exact arithmetic does not mix with the float {value}: give it as text, an integer "
             "or a Fraction, or round the exact number with float() first"

@@ -80,7 +80,7 @@ def _swept(
         sums[task // len(starts)] += out
         if task < len(starts):
             sizes += size
-            source.hard_subsets += hard
+            source.count_hard(hard)
     for tree, total in zip(trees, sums):
         total[tree.order] = total.copy()
     # A block, the blocks of a task, the tree's levels by 8 lanes, a linear form, the tasks.

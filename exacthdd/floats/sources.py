@@ -68,8 +68,17 @@ class Source(ABC):
             "hyperplanes",
         ):
             parts.append(fold)
-            self.hard_subsets += hard
+            self.count_hard(hard)
         return Fold.joined(parts)
+
+    def count_hard(self, subsets: int) -> None:
+        """Record subsets that were recomputed exactly, and stop when there are too many."""
+        self.hard_subsets += subsets
+        self.frame.source.limits.require(
+            "exact_subsets",
+            self.hard_subsets,
+            "at least {} subsets are too ill-conditioned for doubles",
+        )
 
     def rounded(self, weights: Weights) -> Doubles:
         """The rows of exact hyperplanes.

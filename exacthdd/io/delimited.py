@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from exacthdd.errors import InputError, quoted
-from exacthdd.io.numerals import is_missing, is_numeric
+from exacthdd.io.numerals import is_missing, is_numeric, plain
 
 DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "space": " "}
 _PADDING = " \t\u00a0\u200b\u2009\u202f\u3000\x0b\x0c"
@@ -24,7 +24,7 @@ class Row(NamedTuple):
 
 
 def text_rows(
-    text: str, delimiter: str | None, mark_named: bool, skip: int, notices: list[str]
+    text: str, delimiter: str | None, mark: str | None, skip: int, notices: list[str]
 ) -> tuple[list[Row], str]:
     """The rows after the first `skip` lines, without comments; and the delimiter."""
     lines = re.split("\r\r\n|\r\n|[\r\n\x85\u2028\u2029]", text)
@@ -36,7 +36,7 @@ def text_rows(
         lines[i] = ""
     if comments:
         notices.append(f"skipped as comments: {line_list([i + 1 for i in comments])}")
-    delimiter = _detected(lines, mark_named) if delimiter is None else _named(delimiter)
+    delimiter = _detected(lines, mark) if delimiter is None else _named(delimiter)
     return list(_split(lines, delimiter)), delimiter
 
 
@@ -51,7 +51,7 @@ def _is_comment(line: str) -> bool:
     if first in ("#", "%"):  # Alone it is a comment; before a delimiter it is a column's name.
         return line.strip() == first
     is_error_value = first[1:2].isalpha() and is_missing(first.split()[0])  # Such as #N/A
-    return first.startswith(("#", "//", "% ")) and not is_error_value
+    return first.startswith(("#", "//", "% ", "```")) and not is_error_value
 
 
 def _named(delimiter: str) -> str:
@@ -85,17 +85,12 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
         raise InputError(f"line {number}: {error}") from None
 
 
-def _detected(lines: list[str], mark_named: bool) -> str:
+def _detected(lines: list[str], mark: str | None) -> str:
     """The delimiter that leaves the fewest unsplit numbers, then finds most digits and cells."""
     sample = list(islice(filter(str.strip, lines), _SAMPLE))
 
-    if (
-        mark_named
-        and len(sample) > 1
-        and all(is_numeric(line.strip()) for line in sample[1:])
-        and not re.search("[,;|\t]", sample[0])
-    ):
-        return ";"  # One column, whose commas or spaces belong to its numbers.
+    if sample and _is_one_column(sample, mark):
+        return ";"
 
     def merit(delimiter: str) -> tuple[int, int, int]:
         try:
@@ -115,3 +110,13 @@ def _is_unsplit(cell: str) -> bool:
     parts, words = re.split("[,;|\t]", cell), cell.split()
     by_marks = len(parts) > 1 and any(is_numeric(part.strip(_PADDING + '"')) for part in parts)
     return by_marks or (len(words) > 1 and all(map(is_numeric, words)))
+
+
+def _is_one_column(sample: list[str], mark: str | None) -> bool:
+    """Whether any commas and spaces in these lines belong to their numbers."""
+    first, *rest = (line.strip() for line in sample)
+    if not all(plain(line, mark) if mark else is_numeric(line) for line in rest):
+        return False
+    if not is_numeric(first) and not re.search(r"[,;|\s]", first):  # One name
+        return mark is not None or not all(re.search("[, ]", line) for line in rest)
+    return mark == "," and bool(plain(first, ",")) and " " not in first

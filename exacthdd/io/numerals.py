@@ -12,6 +12,7 @@ _MISSING = re.compile(
 )
 _INFINITE = re.compile(r"[-+−]?inf(inity)?", re.I)
 _SPACES = " \u00a0\u2009\u202f'’"
+_LOOKALIKES = str.maketrans("０１２３４５６７８９．，－＋–", "0123456789.,-+-")
 _GROUPED = {
     mark: re.compile(
         rf"[-+−]?[1-9][0-9]{{0,2}}([{other}{_SPACES}])[0-9]{{3}}(\1[0-9]{{3}})*(\{mark}[0-9]*)?"
@@ -38,7 +39,7 @@ def plain(cell: str, mark: str) -> str | None:
     """The number with a decimal point and no digit groups; None if it is none under this mark."""
     if mark == "." and is_number(cell):
         return cell
-    cell = cell.replace("–", "-")
+    cell = cell.translate(_LOOKALIKES)
     if grouped := _GROUPED[mark].fullmatch(cell):
         cell = cell.replace(grouped[1], "")
     elif mark == "," and "." in cell:

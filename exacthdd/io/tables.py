@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -18,15 +17,16 @@ from exacthdd.errors import (
     require_integer,
 )
 from exacthdd.geometry.pointset import PointSet
+from exacthdd.io.columns import Column, sorted_out
 from exacthdd.io.delimited import line_list, text_rows
 from exacthdd.io.files import decoded, name_of, read_bytes
 from exacthdd.io.layout import Layout, laid_out
-from exacthdd.io.numerals import decimal_mark, is_missing, is_numeric, plain
+from exacthdd.io.numerals import decimal_mark, is_missing, plain
 from exacthdd.io.structured import json_layout, npy_layout, sheet_rows
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[-0-9\[\]{"])')
-_INDEX_NAME = re.compile(r"(Unnamed: [0-9]+)?")
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median|all):?", re.I)
 _MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 _FOREIGN = {
     b"\x1f\x8b": "a gzip archive",
@@ -102,6 +102,7 @@ def read_table(source: Any, how: Reading) -> Table:
     """The table in a file. Errors name the file."""
     if how.decimal is not None:
         require_choice("the decimal mark", how.decimal, _MARKS)
+        how = how._replace(decimal=_MARKS[how.decimal])
     require_integer("skip", how.skip)
     data = read_bytes(source, how.limits)
     notices: list[str] = []
@@ -130,129 +131,69 @@ def _layout(
     text = decoded(data, how.encoding, notices)
     if is_json or _JSON_START.match(text):
         return json_layout(text), None
-    rows, delimiter = text_rows(text, how.delimiter, how.decimal is not None, how.skip, notices)
+    rows, delimiter = text_rows(text, how.delimiter, how.decimal, how.skip, notices)
     return laid_out(rows, how.header, delimiter, notices), delimiter
 
 
 def _table(layout: Layout, semicolons: bool, how: Reading, notices: list[str]) -> Table:
-    names, cells = _columns(layout)
-    titles = [name or f"column {j + 1}" for j, name in enumerate(names)]
-    has_index = (
-        layout.names is not None and len(names) > 1 and bool(_INDEX_NAME.fullmatch(names[0]))
-    )
-    numeric = [j for j in range(has_index, len(names)) if any(map(is_numeric, cells[j]))]
-    is_preferred = how.preferred and set(map(_folded, how.preferred)) <= set(map(_folded, names))
-    wanted = how.preferred if is_preferred else how.columns
-    chosen = numeric if wanted is None else _selected(wanted, titles)
-    labels = [
-        j for j in range(len(names)) if j not in (*numeric, *chosen) and (names[j] or any(cells[j]))
-    ]
-    if has_index and 0 in labels:
-        titles[0] = "index"
-    if labels and wanted is None:
-        notices.append(f"labels, not coordinates: {', '.join(quoted(titles[j]) for j in labels)}")
-    if not chosen:
-        raise InputError("no column holds numbers")
-
-    def place(i: int, j: int) -> str:
-        return (
-            f"{layout.unit} {layout.rows[i].line}, column {j + 1}"
-            + f" ({quoted(names[j])})" * bool(names[j])
-        )
-
-    written = (
-        (cell, partial(place, i, j))
-        for j in chosen
-        for i, cell in enumerate(cells[j])
-        if isinstance(cell, str)
-    )
-    mark = _MARKS[how.decimal] if how.decimal else decimal_mark(written, semicolons, notices)
-    points: dict[int, Point] = {}
-    for i in range(len(layout.rows)):
-        point = []
-        for j in chosen:
-            try:
-                point.append(_value(cells[j][i], mark, how))
-            except LimitError as error:
-                raise LimitError(f"{place(i, j)}: {error}") from None
-            except InputError as error:
-                if not how.drop_missing:
-                    first = "; --header or --skip passes over leading lines" * (i == 0)
-                    raise InputError(
-                        f"{place(i, j)}: {error}. --drop-missing drops such rows, "
-                        f"and --columns leaves a column out{first}"
-                    ) from None
-        if len(point) == len(chosen):
-            points[i] = tuple(point)
+    chosen, labels = sorted_out(layout, how.columns, how.preferred, notices)
+    points = _points(layout, chosen, semicolons, how, notices)
     if dropped := [row.line for i, row in enumerate(layout.rows) if i not in points]:
-        where = line_list(dropped).replace("line", layout.unit)
         notices.append(
-            f"dropped {len(dropped):,} row{'s' * (len(dropped) > 1)} "
-            f"with missing or bad numbers: {where}"
+            f"dropped {len(dropped):,} row{'s' * (len(dropped) > 1)} with missing or bad numbers: "
+            + line_list(dropped).replace("line", layout.unit)
         )
     if not points:
         raise InputError("no row is complete")
-    columns = [titles[j] for j in chosen]
-    P = PointSet(
-        list(points.values()),
-        how.floats,
-        how.coincident,
-        how.degenerate,
-        columns=columns,
-        limits=how.limits,
-    )
+    *others, last = points
+    if others and any(_SUMMARY.fullmatch(str(label.cells[last])) for label in labels):
+        is_total = points[last] == tuple(map(sum, zip(*(points[i] for i in others))))
+        fate = "left out: it totals the others" if is_total else "kept, though it may be a summary"
+        notices.append(f"{layout.unit} {layout.rows[last].line} was {fate}")
+        if is_total:
+            del points[last]
+    policies, titles = (how.floats, how.coincident, how.degenerate), [c.title for c in chosen]
     return Table(
-        P,
+        PointSet(points.values(), *policies, columns=titles, limits=how.limits),
         [i + 1 for i in points],
-        [(titles[j], [str(cells[j][i]) for i in points]) for j in labels],
+        [(label.title, [str(label.cells[i]) for i in points]) for label in labels],
         notices,
     )
 
 
-def _columns(layout: Layout) -> tuple[list[str], list[list[Any]]]:
-    """The names and cells of each column. Short rows are filled with empty cells."""
-    if not layout.rows:
-        raise InputError("the table has no data rows")
-    width = len(layout.names or layout.rows[0].cells)
-    for row in layout.rows:
-        if any(cell != "" for cell in row.cells[width:]):
-            raise InputError(
-                f"{layout.unit} {row.line} has {len(row.cells)} cells, but the "
-                f"{'header' if layout.names else 'first row'} has {width}: "
-                f"column {width + 1} is extra"
-            )
-    cells = [
-        [row.cells[j] if j < len(row.cells) else "" for row in layout.rows] for j in range(width)
-    ]
-    return layout.names or [""] * width, cells
+def _points(
+    layout: Layout, chosen: list[Column], semicolons: bool, how: Reading, notices: list[str]
+) -> dict[int, Point]:
+    """The complete rows, by their place among the data rows."""
 
+    def place(i: int, column: Column) -> str:
+        name = f" ({quoted(column.name)})" * bool(column.name)
+        return f"{layout.unit} {layout.rows[i].line}, column {column.number}{name}"
 
-def _selected(wanted: str | Iterable[str | int], titles: Sequence[str]) -> list[int]:
-    if isinstance(wanted, str):
-        wanted = [wanted] if wanted in titles else [name.strip() for name in wanted.split(",")]
-    chosen = []
-    for name in wanted if isinstance(wanted, Iterable) else [wanted]:
-        if isinstance(name, str):
-            found = [j for j, title in enumerate(titles) if title == name]
-            found = found or [
-                j for j, title in enumerate(titles) if _folded(title) == _folded(name)
-            ]
-            found = found or [j for j in range(len(titles)) if str(j + 1) == name]
-        else:
-            found = [j for j in [require_integer("a column's position", name)] if j < len(titles)]
-        if len(found) != 1:
-            problem = "more than one column is called" if found else "there is no column"
-            raise InputError(
-                f"{problem} {quoted(name)}; the columns are {', '.join(map(quoted, titles[:30]))}"
-            )
-        if found[0] in chosen:
-            raise InputError(f"the column {quoted(name)} is chosen twice")
-        chosen.append(found[0])
-    return chosen
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).strip().casefold()
+    written = (
+        (cell, partial(place, i, column))
+        for column in chosen
+        for i, cell in enumerate(column.cells)
+        if isinstance(cell, str)
+    )
+    mark = how.decimal or decimal_mark(written, semicolons, notices)
+    points = {}
+    for i in range(len(layout.rows)):
+        point = []
+        try:
+            for column in chosen:
+                point.append(_value(column.cells[i], mark, how))
+            points[i] = tuple(point)
+        except LimitError as error:
+            raise LimitError(f"{place(i, column)}: {error}") from None
+        except InputError as error:
+            if not how.drop_missing:
+                first = "; --header or --skip passes over leading lines" * (i == 0)
+                raise InputError(
+                    f"{place(i, column)}: {error}. --drop-missing drops such rows, "
+                    f"and --columns leaves a column out{first}"
+                ) from None
+    return points
 
 
 def _value(cell: Any, mark: str, how: Reading) -> Any:

@@ -5,7 +5,7 @@ import numbers
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from gmpy2 import mpq
@@ -104,8 +104,8 @@ def depths(
 
 def require_rtol(rtol: Any) -> float:
     """A relative tolerance that doubles can meet."""
-    if not isinstance(rtol, numbers.Real) or not 2 * U <= float(rtol) < math.inf:
-        raise InputError(f"rtol must be a finite number of at least 2**-52; got {quoted(rtol)}")
+    if not isinstance(rtol, numbers.Real) or not 2 * U <= cast(float, rtol) <= 1:
+        raise InputError(f"rtol must be a number between 2**-52 and 1; got {quoted(rtol)}")
     return float(rtol)
 
 

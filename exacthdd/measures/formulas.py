@@ -154,12 +154,12 @@ def _root_times(coefficient: mpq, radicand: int, *factors: Any) -> Any:
     """coefficient·√radicand·factors.
 
     NumPy has no root of an integer past 64 bits, so `lambdify` would fail on one. Such a root is
-    written as that of a fraction near 1, which also spares SymPy the search for square factors.
+    written as that of 1 + a small fraction, which also spares SymPy its search for squares.
     """
     import sympy
 
     if radicand < 2**62:
         return sympy.Mul(_rational(coefficient), sympy.sqrt(int(radicand)), *factors)
     near = math.isqrt(int(radicand))
-    root = sympy.sqrt(_rational(mpq(radicand, near * near)), evaluate=False)
-    return sympy.Mul(_rational(coefficient * near), root, *factors, evaluate=False)
+    square = sympy.Add(1, _rational(mpq(radicand, near * near) - 1), evaluate=False)
+    return sympy.Mul(_rational(coefficient * near), sympy.sqrt(square), *factors)

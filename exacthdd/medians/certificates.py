@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 from gmpy2 import mpz
 
@@ -31,25 +31,35 @@ def certificate_of(
     }
 
 
-def check_certificate(points: Points, certificate: Mapping[str, Any] | str) -> bool:
+def check_certificate(
+    points: Points,
+    certificate: Mapping[str, Any] | str,
+    *,
+    measure: Literal["hdd", "oja"] | None = None,
+) -> bool:
     """True if the certificate proves its point a median of these points; otherwise it raises.
 
     The certificate is JSON data or its text. It proves no more: not uniqueness, nor the rest of
-    the median set. The check shares no code with the solver.
+    the median set. The check shares no code with the solver. A certificate names its measure; pass
+    `measure` to accept only that one.
 
     >>> P = [(0, 0), (4, 0), (0, 3)]
     >>> hdd.check_certificate(P, hdd.median(P).certificate)
     True
     """
     P = as_point_set(points)
-    checked_claim(certificate, P.limits, P)
+    checked_claim(certificate, P.limits, P, measure)
     return True
 
 
-def checked_claim(certificate: Any, limits: Limits, P: PointSet | None = None) -> checker.Claim:
+def checked_claim(
+    certificate: Any, limits: Limits, P: PointSet | None = None, measure: str | None = None
+) -> checker.Claim:
     """The claim of a certificate, once it is proved. With P, it must be about those points."""
     try:
         claim = checker.parse(certificate)
+        if measure not in (None, claim.measure):
+            raise CertificateError(f"the certificate is for the measure {claim.measure}")
         if P is not None:
             if sorted(claim.points) != sorted(tuple(map(_fraction, row)) for row in P.points):
                 raise CertificateError("the certificate is for other points")

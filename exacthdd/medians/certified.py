@@ -29,8 +29,10 @@ def median(
 ) -> Median:
     """The whole set of points of least depth, exactly.
 
-    With "auto", floats guess and exact pivoting decides. `start` replaces the guess, which changes
-    only the time. "brute" and "lines" are the paper's searches, for small inputs.
+    With "auto", floats guess and exact pivoting decides. It pivots from the hyperplanes nearest to
+    `start`, if given, and is right from any. An exact tie, as in a median set of more than one
+    point, needs every hyperplane exactly, and so falls under the limit `exact_subsets`.
+    "brute" and "lines" are the paper's searches, for small inputs.
 
     >>> hdd.median([(0, 0), (4, 0), (5, 3), (1, 2)])
     Median((40/19, 24/19), unique)

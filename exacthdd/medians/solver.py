@@ -22,6 +22,8 @@ from exacthdd.medians.slopes import BITS, Folded, Slopes
 
 EXACT_SUBSETS = 100
 """Up to here, floats save no time."""
+_STARTED_SUBSETS = 2000
+"""Up to here, a given start replaces the floats altogether."""
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,9 @@ class Solution(NamedTuple):
 
 
 def solved(P: PointSet, weighting: Weighting, start: Point | None, threads: int) -> Solution:
-    """The minimisers for points that span their space, from the floats' guess or from `start`."""
+    """The minimisers for points that span their space, with pivoting from `start` if it is given."""
     P._require_streamed()
-    if P._subset_count > EXACT_SUBSETS:
+    if P._subset_count > (EXACT_SUBSETS if start is None else _STARTED_SUBSETS):
         source = source_of(Frame(P), weighting)
         return _by_folding(source, start, threads)
     frame = Frame(P, align=False)
@@ -83,12 +85,7 @@ def _by_folding(source: Source, start: Point | None, threads: int) -> Solution:
     and no larger elsewhere. So if that model's minimisers lie in the box, they are the medians.
     """
     frame = source.frame
-    if start is None:
-        centre, outer, outer_fold = guessed(source, threads)
-    else:
-        centre = frame.rounded([start])[0][:, 0].copy()
-        outer = Box(centre, frame.spread / 64)
-        outer_fold = source.fold(outer, threads)
+    centre, outer, outer_fold = guessed(source, threads)
     guess = frame.from_doubles(centre)
     box = Box(centre, 2.0**-32 * (np.abs(centre) + frame.spread))
     optimum, kept, pivots, exact_signs = None, np.empty(0), 0, 0
@@ -101,7 +98,7 @@ def _by_folding(source: Source, start: Point | None, threads: int) -> Solution:
             slopes = Slopes(
                 weights, source.weighting == "volume", _folded(source, fold, weights, guess)
             )
-            optimum = minimised(slopes, guess)
+            optimum = minimised(slopes, guess if start is None else frame.to_frame(start))
             pivots += optimum.pivots if optimum else 0
             exact_signs += slopes.exact_signs
         unit = mpq(1, 1 << frame.exponent)

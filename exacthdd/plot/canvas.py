@@ -13,6 +13,8 @@ from exacthdd.arithmetic.rationals import Point, to_double
 from exacthdd.errors import InputError, inert
 from exacthdd.floats.bounds import Doubles
 from exacthdd.geometry.pointset import Points, PointSet, as_point_set
+from exacthdd.medians.results import Median
+from exacthdd.medians.smooth import NearMedian
 
 # From Okabe and Ito's palette for colour-blind readers. Marks also differ in shape.
 BLUE, SKY, VERMILION, GREY = "#0072B2", "#56B4E9", "#D55E00", "#555555"
@@ -80,12 +82,12 @@ def draw_points(ax: Any, P: PointSet) -> None:
     )
 
 
-def draw_median(ax: Any, best: Any, view: Doubles) -> None:
+def draw_median(ax: Any, best: Median | NearMedian, view: Doubles) -> None:
     """A star at the median's point, over its segment, polygon or line in the plane."""
     point = doubles([best.point])[0]
-    vertices: Sequence[Point] = getattr(best, "vertices", ())
+    vertices = vertices_of(best)
     style = {"color": VERMILION, "linewidth": 3, "zorder": 3, "label": "median set"}
-    if len(point) == 2 and getattr(best, "directions", ()):
+    if len(point) == 2 and isinstance(best, Median) and not best.bounded:
         ax.axline(
             point, point + unit_vector(best.directions[0]) * np.ptp(view, axis=0).max(), **style
         )
@@ -100,6 +102,11 @@ def draw_median(ax: Any, best: Any, view: Doubles) -> None:
         zorder=5,
         label="median",
     )
+
+
+def vertices_of(best: Median | NearMedian) -> tuple[Point, ...]:
+    """The extreme points of a median set, or the one point that stands for it."""
+    return best.vertices if isinstance(best, Median) and best.bounded else (best.point,)
 
 
 def unit_vector(direction: Sequence[Any]) -> Doubles:

@@ -28,6 +28,7 @@ from exacthdd.plot.canvas import (
     draw_points,
     drawable,
     finished,
+    vertices_of,
     window,
 )
 from exacthdd.progress import tracked
@@ -90,7 +91,7 @@ def graph(points: Points, ax: Axes | None = None, *, measure: str = "hdd") -> Ax
         data, _values(P, chosen, data), "o", color="black", markersize=4, zorder=4, label="points"
     )
     if best:
-        ends, level = doubles(getattr(best, "vertices", [best.point])), float(best.depth)
+        ends, level = doubles(vertices_of(best)), float(best.depth)
         if len(ends) > 1:
             canvas.plot(ends, [level] * 2, color=VERMILION, linewidth=4, label="median set")
         canvas.plot(

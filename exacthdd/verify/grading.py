@@ -112,7 +112,7 @@ def grade(
     True
     """
     for name, value in (("max_ulps", max_ulps), ("max_excess", max_excess)):
-        if not isinstance(value, numbers.Real) or not 0 <= float(value) < math.inf:
+        if not isinstance(value, numbers.Real) or not 0 <= value < math.inf:
             raise InputError(f"{name} must be a finite number of at least 0; got {quoted(value)}")
     if callable(results) and depth is None:
         results, depth = None, results

@@ -74,8 +74,8 @@ def _median_comparisons(case: Case, depth: SqrtSum, measure: Measure) -> Iterato
         == [list(map(texts, part)) for part in (best.vertices, best.directions)],
     )
     if measure.name in ("hdd", "oja"):
-        claim = checked_claim(record["certificate"], P.limits, P)
-        yield "the certificate's claim", (claim.measure, claim.point) == (measure.name, best.point)
+        claim = checked_claim(record["certificate"], P.limits, P, measure.name)
+        yield "the certificate's point", claim.point == best.point
 
 
 def _agrees(record: Mapping[str, Any], stored: SqrtSum, fresh: SqrtSum) -> bool:

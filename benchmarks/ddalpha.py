@@ -1,0 +1,65 @@
+"""Values beside the exact modes of R's ddalpha."""
+
+import math
+
+import numpy as np
+
+import exacthdd as hdd
+from benchmarks.harness import ROOT, heading, report, run_r, sample
+
+PEER = """
+show(depth.halfspace(Q, P, exact = TRUE))
+show(depth.simplicial(Q, P, exact = TRUE))
+show(depth.Mahalanobis(Q, P, mah.estimate = "moment"))
+show(depth.simplicialVolume(Q, P, exact = TRUE, mah.estimate = "none"))
+show(depth.qhpeeling(Q, P))
+"""
+NAMES = ("Tukey", "Simplicial", "Mahalanobis", "Oja", "Peeling")
+
+
+def on_their_scale(P: hdd.PointSet, q: object) -> list[float]:
+    n, d = len(P), P.dim
+    return [
+        hdd.tukey_depth(P, q) / n,
+        hdd.simplicial_depth(P, q) / math.comb(n, d + 1),
+        float(hdd.mahalanobis_depth(P, q)),
+        float(1 / (1 + hdd.oja_depth(P, q) / math.comb(n, d))),
+        hdd.peeling_depth(P, q) / n,
+    ]
+
+
+def main() -> None:
+    def table(name: str, *columns: int) -> np.ndarray:
+        return np.loadtxt(ROOT / "examples" / name, delimiter=",", skiprows=1, usecols=columns)
+
+    faithful, iris, trees = (
+        table("faithful.csv", 0, 1),
+        table("iris.csv", 2, 3),
+        table("trees.csv", 0, 1, 2),
+    )
+    heading("Queries whose values differ from ddalpha's by over 1e-9", "Data", "Queries", *NAMES)
+    for name, points, queries in (
+        ("Gaussian 2-D, new queries", sample("gaussian", 60, 2), sample("gaussian", 30, 2, 1)),
+        ("Gaussian 3-D, new queries", sample("gaussian", 25, 3), sample("gaussian", 30, 3, 1) / 2),
+        ("Gaussian 2-D, own rows", sample("gaussian", 60, 2), sample("gaussian", 60, 2)),
+        (
+            "Old Faithful, rows moved off all lines",
+            faithful,
+            faithful[:40] + sample("gaussian", 40, 2) / 50,
+        ),
+        ("Old Faithful, own rows", faithful, faithful),
+        ("Iris petals, own rows", iris, iris),
+        ("Iris petals in mm, own rows", np.round(10 * iris), np.round(10 * iris)),
+        ("Trees 3-D, own rows", trees, trees),
+    ):
+        theirs = run_r("ddalpha", PEER, P=points, Q=queries)
+        if theirs is None:
+            return
+        P = hdd.PointSet(points)
+        gaps = np.array(theirs).T - [on_their_scale(P, q) for q in queries]
+        counts = zip((gaps < -1e-9).sum(axis=0), (gaps > 1e-9).sum(axis=0))
+        cells = (
+            ", ".join(f"{k} {way}" for k, way in zip(pair, ("lower", "higher")) if k) or 0
+            for pair in counts
+        )
+        report(name, len(queries), *cells)
