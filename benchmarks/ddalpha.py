@@ -1,20 +1,24 @@
 """Values beside the exact modes of R's ddalpha."""
 
 import math
+from functools import cache
 
 import numpy as np
 
 import exacthdd as hdd
 from benchmarks.harness import ROOT, heading, report, run_r, sample
+from exacthdd.arithmetic.rationals import homogeneous
+from exacthdd.geometry.polyhedra import Hull
 
 PEER = """
 show(depth.halfspace(Q, P, exact = TRUE))
 show(depth.simplicial(Q, P, exact = TRUE))
 show(depth.Mahalanobis(Q, P, mah.estimate = "moment"))
 show(depth.simplicialVolume(Q, P, exact = TRUE, mah.estimate = "none"))
-show(depth.qhpeeling(Q, P))
+peeled <- tryCatch(depth.qhpeeling(Q, P), error = function(e) rep(NaN, nrow(Q)))
+show(peeled); show(peeled)
 """
-NAMES = ("Tukey", "Simplicial", "Mahalanobis", "Oja", "Peeling")
+NAMES = ("Tukey", "Simplicial", "Mahalanobis", "Oja", "Peeling", "Peeling, by their rule")
 
 
 def on_their_scale(P: hdd.PointSet, q: object) -> list[float]:
@@ -25,7 +29,19 @@ def on_their_scale(P: hdd.PointSet, q: object) -> list[float]:
         float(hdd.mahalanobis_depth(P, q)),
         float(1 / (1 + hdd.oja_depth(P, q) / math.comb(n, d))),
         hdd.peeling_depth(P, q) / n,
+        sum(hull.holds(homogeneous(P._query(q))) for hull in corner_layers(P)) / n,
     ]
+
+
+@cache
+def corner_layers(P: hdd.PointSet) -> list[Hull]:
+    """ddalpha's rule, exactly: peel one copy of each corner while over d + 1 points remain."""
+    remaining, hulls = list(P), []
+    while len(remaining) > P.dim + 1:
+        hulls.append(Hull.of(list(map(homogeneous, remaining))))
+        for corner in hulls[-1].within().vertices():
+            remaining.remove(corner)
+    return hulls
 
 
 def main() -> None:
@@ -50,6 +66,7 @@ def main() -> None:
         ("Old Faithful, own rows", faithful, faithful),
         ("Iris petals, own rows", iris, iris),
         ("Iris petals in mm, own rows", np.round(10 * iris), np.round(10 * iris)),
+        ("Trees 3-D, rows moved off all planes", trees, trees + sample("gaussian", 31, 3) / 50),
         ("Trees 3-D, own rows", trees, trees),
     ):
         theirs = run_r("ddalpha", PEER, P=points, Q=queries)
@@ -62,4 +79,8 @@ def main() -> None:
             ", ".join(f"{k} {way}" for k, way in zip(pair, ("lower", "higher")) if k) or 0
             for pair in counts
         )
-        report(name, len(queries), *cells)
+        report(
+            name,
+            len(queries),
+            *("R fails" if failed else c for c, failed in zip(cells, np.isnan(gaps[0]))),
+        )

@@ -57,7 +57,7 @@ class Solution(NamedTuple):
 
 
 def solved(P: PointSet, weighting: Weighting, start: Point | None, threads: int) -> Solution:
-    """The minimisers for points that span their space, with pivoting from `start` if it is given."""
+    """The minimisers for points that span their space, pivoting from `start` if it is given."""
     P._require_streamed()
     if P._subset_count > (EXACT_SUBSETS if start is None else _STARTED_SUBSETS):
         source = source_of(Frame(P), weighting)

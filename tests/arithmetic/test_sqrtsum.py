@@ -170,7 +170,7 @@ def test_printing():
     assert (
         len(repr(long)) < 80
         and len(long._repr_latex_()) < 90
-        and f"{long:.6f}" in str(long) + f"{oracle.root_sum((1, r) for r in range(500)):.6f}"
+        and f"{oracle.root_sum((1, r) for r in range(500)):.20g}" in str(long)
     )
     assert len(str(SqrtSum(10**5000))) == 5001
     with pytest.raises(OverflowError):

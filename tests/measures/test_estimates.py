@@ -139,7 +139,8 @@ def test_no_writable_cache_and_no_avx512():
 import numba.core.caching as caching, numpy as np, exacthdd as hdd
 def refuse(self): raise PermissionError
 for kind in vars(caching).values():
-    if isinstance(kind, type) and hasattr(kind, "ensure_cache_path"): kind.ensure_cache_path = refuse
+    if isinstance(kind, type) and hasattr(kind, "ensure_cache_path"):
+        kind.ensure_cache_path = refuse
 result = hdd.depths(np.random.default_rng(0).normal(size=(200, 2)), cross_check=3)
 from exacthdd.floats.query_kernel import sweep
 print(result.exact_queries, sweep.stats.cache_path)

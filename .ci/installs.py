@@ -1,0 +1,65 @@
+"""Install the package in clean environments outside the checkout, and use it there.
+
+wheel    a wheel, on the lowest declared versions of the dependencies
+sdist    a source archive
+git      the last commit, by a git URL
+lowest   the whole test suite, on the lowest declared versions of the dependencies and extras
+"""
+
+import subprocess
+import sys
+import tempfile
+import tomllib
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def lowest_versions(*extras: str) -> list[str]:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    groups = [project["dependencies"], *(project["optional-dependencies"][e] for e in extras)]
+    return [requirement.replace(">=", "==") for group in groups for requirement in group]
+
+
+def built(kind: str, folder: Path) -> str:
+    command = [sys.executable, "-m", "build", f"--{kind}", "--outdir", folder / "dist", ROOT]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    return str(next((folder / "dist").iterdir()))
+
+
+def try_install(kind: str, folder: Path) -> None:
+    venv.create(folder / "env")
+    python, command = folder / "env/bin/python", folder / "env/bin/exacthdd"
+    if kind == "lowest":
+        wanted = [f"{ROOT}[test]", *lowest_versions("plot", "dask", "hypothesis", "xlsx")]
+    elif kind == "wheel":
+        wanted = [built(kind, folder), *lowest_versions()]
+    else:
+        wanted = [f"git+{ROOT.as_uri()}" if kind == "git" else built(kind, folder)]
+    pip = [sys.executable, "-m", "pip", "--python", python, "--disable-pip-version-check"]
+    subprocess.run([*pip, "install", "--quiet", "--no-compile", *wanted], check=True)
+    if kind == "lowest":
+        subprocess.run([python, "-m", "pytest", "-q", "-n", "2"], cwd=ROOT, check=True)
+        return
+    faithful, triangle = (
+        str(ROOT / "examples" / name) for name in ("faithful.csv", "triangle.csv")
+    )
+    for arguments, expected in (
+        (["median", faithful], "(1663/400, 78)"),
+        (["depth", faithful, "--cross-check", "2"], "42512.8597"),
+        (["formula", triangle], "Abs(x)"),
+        (["fixtures", "--schema"], "sign_vector"),
+    ):
+        output = subprocess.check_output([command, *arguments], cwd=folder, text=True)
+        if expected not in output:
+            sys.exit(f"{kind}: exacthdd {arguments[0]} did not print {expected}")
+    print(f"{kind}: installed and ran")
+
+
+if __name__ == "__main__":
+    if not sys.argv[1:] or set(sys.argv[1:]) - {"wheel", "sdist", "git", "lowest"}:
+        sys.exit(__doc__)
+    for name in sys.argv[1:]:
+        with tempfile.TemporaryDirectory() as scratch:
+            try_install(name, Path(scratch))

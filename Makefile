@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-long bench packages lowest notebooks
+
+demo: .venv/.core
+	@$(BIN)/exacthdd median examples/faithful.csv --certificate .venv/faithful.json
+	@$(BIN)/exacthdd check .venv/faithful.json
+
+test: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n 2
+
+test-long: .venv/.dev
+	HYPOTHESIS_PROFILE=long $(BIN)/pytest -q -n auto
+
+# All the usual benchmarks, or some:  make bench ONLY="medians soak"
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks $(ONLY)
+
+packages: .venv/.dev
+	$(BIN)/python .ci/installs.py wheel sdist git
+
+lowest: .venv/.dev
+	$(BIN)/python .ci/installs.py lowest
+
+notebooks: .venv/.dev
+	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"
+	@touch $@ .venv/.core
