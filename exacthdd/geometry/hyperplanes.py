@@ -52,7 +52,6 @@ class Hyperplane:
 
 def spanned(points: Sequence[Vector]) -> tuple[Vector, int] | None:
     """The key through d points and the gcd of their cofactors; None if they are dependent."""
-    normal: Sequence[int]
     if len(points) == 2:
         (x, y), (u, v) = points
         a, b = y - v, u - x
@@ -62,23 +61,32 @@ def spanned(points: Sequence[Vector]) -> tuple[Vector, int] | None:
         divisor = content if (a or b) > 0 else -content
         a, b = a // divisor, b // divisor
         return (a, b, -a * x - b * y), content
-    if len(points) == 3:
-        (x, y, z), (p, q, r), (s, t, u) = points
-        p, q, r, s, t, u = p - x, q - y, r - z, s - x, t - y, u - z
-        a, b, c = q * u - r * t, r * s - p * u, p * t - q * s
-        content = math.gcd(a, b, c)
-        if not content:
-            return None
-        divisor = content if (a or b or c) > 0 else -content
-        a, b, c = a // divisor, b // divisor, c // divisor
-        return (a, b, c, -a * x - b * y - c * z), content
-    normal, *more = null_space([difference(p, points[0]) for p in points[1:]], len(points))
-    if more:
-        return None
+    normal = _cofactors([difference(p, points[0]) for p in points[1:]])
     content = math.gcd(*normal)
+    if not content:
+        return None
     divisor = content if next(filter(None, normal)) > 0 else -content
     normal = [x // divisor for x in normal]
     return (*normal, -dot(normal, points[0])), content
+
+
+def _cofactors(edges: list[Vector]) -> Sequence[int]:
+    """The normal of d − 1 edges, up to sign. The usual dimensions are written out for speed."""
+    if len(edges) == 2:
+        (p, q, r), (s, t, u) = edges
+        return q * u - r * t, r * s - p * u, p * t - q * s
+    if len(edges) == 3:
+        (a, b, c, d), (p, q, r, s), (t, u, v, w) = edges
+        ab, ac, ad = p * u - q * t, p * v - r * t, p * w - s * t
+        bc, bd, cd = q * v - r * u, q * w - s * u, r * w - s * v
+        return (
+            b * cd - c * bd + d * bc,
+            c * ad - a * cd - d * ac,
+            a * bd - b * ad + d * ab,
+            b * ac - a * bc - c * ab,
+        )
+    normal, *more = null_space(edges, len(edges) + 1)
+    return (0,) if more else normal
 
 
 def tally(

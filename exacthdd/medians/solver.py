@@ -87,7 +87,7 @@ def _by_folding(source: Source, start: Point | None, threads: int) -> Solution:
     frame = source.frame
     centre, outer, outer_fold = guessed(source, threads)
     guess = frame.from_doubles(centre)
-    box = Box(centre, 2.0**-32 * (np.abs(centre) + frame.spread))
+    box = Box(centre, 2.0**-40 * (np.abs(centre) + frame.spread))
     optimum, kept, pivots, exact_signs = None, np.empty(0), 0, 0
     while True:
         if not outer.holds(centre.tolist(), box.radius):
