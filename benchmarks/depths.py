@@ -31,7 +31,7 @@ def main() -> None:
         ("The same points at their own rows", plane, None, "≥ 12×"),
         ("100 points in 3-D, 10,000 queries", space, sample("gaussian", 10_000, 3), "≥ 15×"),
     ):
-        ours = seconds(lambda points=points, queries=queries: hdd.depths(points, queries))
+        ours = seconds(lambda points=points, queries=queries: hdd.depths(points, queries), 21)
         theirs = numpy_seconds(points, points if queries is None else queries)
         compare(job, ours, "Blocked NumPy", theirs, target)
     one, two = (seconds(lambda t=t: hdd.depths(plane, many, threads=t), 11) for t in (1, 2))

@@ -15,7 +15,7 @@ QUANTREG = """
 fit <- function() {
   n <- nrow(P); i <- rep.int(1:(n - 1), (n - 1):1); j <- sequence((n - 1):1, from = 2:n)
   a <- P[i, 2] - P[j, 2]; b <- P[j, 1] - P[i, 1]; s <- sqrt(a * a + b * b)
-  rq.fit.pfn(cbind(a, b) / s, (a * P[i, 1] + b * P[i, 2]) / s)$coefficients
+  suppressWarnings(rq.fit.pfn(cbind(a, b) / s, (a * P[i, 1] + b * P[i, 2]) / s))$coefficients
 }
 show(fit())
 show(median(replicate(7, system.time(fit(), gcFirst = TRUE)[["elapsed"]])))

@@ -70,9 +70,9 @@ def _swept(
     def run(task: int) -> tuple[Doubles, Doubles, int]:
         tree, start = trees[task // len(starts)], starts[task % len(starts)]
         fold, hard = source.part(start, min(start + _TASK_ROWS, source.size), None)
-        out = np.zeros(len(tree.order))
-        sweep((0,) * dim, fold.rows, block, tree.queries, tree.spans, tree.boxes, out)
-        return out, np.abs(fold.rows, out=fold.rows).sum(axis=1), hard
+        out, size = np.zeros(len(tree.order)), np.zeros(2 * dim + 2)
+        sweep((0,) * dim, fold.rows, block, tree.queries, tree.spans, tree.boxes, out, size)
+        return out, size, hard
 
     sums, sizes = [np.zeros(len(tree.order)) for tree in trees], np.zeros(2 * dim + 2)
     tasks = range(len(trees) * len(starts))

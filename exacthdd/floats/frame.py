@@ -31,18 +31,21 @@ class Frame:
         self.source = source
         self.dim = source.dim
         originals = list(source._counts)
-        sample = originals[:: len(originals) // 200 + 1]
+        sample = originals[:: len(originals) // 100 + 1]
         middle = [sorted(column)[len(sample) // 2] for column in zip(*sample)]
         self.centre = min(sample, key=lambda p: sum(map(abs, difference(p, middle))))
         self.rotation, self.stretch = identity(self.dim), 1
-        points = [difference(p, self.centre) for p in originals]
+        points = list(
+            zip(*([x - c for x in column] for column, c in zip(zip(*originals), self.centre)))
+        )
         if align and _is_thin([difference(p, self.centre) for p in sample]):
             points = self._aligned(points)
-        sizes = [max(map(abs, p)) for p in points]
+        sizes = list(map(sum, zip(*(map(abs, column) for column in zip(*points)))))
         order = sorted(range(len(points)), key=sizes.__getitem__)
         self.points: list[Vector] = [points[i] for i in order]
         self.originals = [originals[i] for i in order]
-        self.counts = [source._counts[p] for p in self.originals]
+        counts = list(source._counts.values())
+        self.counts = [counts[i] for i in order]
         self.exponent: int = max(sizes).bit_length()
 
     def _aligned(self, points: list[Vector]) -> list[Vector]:

@@ -208,6 +208,19 @@ def grow_tree(
 
 
 @kernel
+def _add_sizes(rows: Doubles, sizes: Doubles) -> None:
+    lanes = np.empty(4 * GROUP)
+    for j in range(len(rows)):
+        lanes[:] = 0.0
+        for first in range(0, rows.shape[1], len(lanes)):
+            part = rows[j, first : first + len(lanes)]
+            for t in range(len(part)):
+                lanes[t] += abs(part[t])
+        for lane in lanes:
+            sizes[j] += lane
+
+
+@kernel
 def sweep(
     axes: tuple[int, ...],
     rows: Doubles,
@@ -216,8 +229,10 @@ def sweep(
     spans: Indices,
     boxes: Doubles,
     out: Doubles,
+    sizes: Doubles,
 ) -> None:
-    """Add every row's term to `out` at every query, `block` rows at a time."""
+    """Add every row's term to `out`, by blocks of rows, and its absolute entries to `sizes`."""
+    _add_sizes(rows, sizes)
     dim, nodes = len(axes), len(spans)
     levels = 1
     while 1 << levels < nodes:

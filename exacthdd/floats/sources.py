@@ -148,7 +148,7 @@ class Stream(Source):
         first = _unranked(0 if sampled else start, len(frame.points), dim)
         rows, members = self._buffers(stop - start)
         sums = np.zeros((3 * dim, LANES))
-        kept, dependent = stream(
+        kept, dependent, hard = stream(
             *self._doubles,
             self._counts,
             *_expansion(dim),
@@ -165,18 +165,16 @@ class Stream(Source):
         if dependent and self._strict:
             frame.source._require_independent()
         rows, members = rows[:, :kept], members[:, :kept]
-        hard = np.flatnonzero(rows[-1] == np.inf)
-        if len(hard):
-            failed = (
-                hard if sampled else [i for i in hard.tolist() if not self._mend(rows, members, i)]
-            )
+        if hard:
+            columns = np.flatnonzero(rows[-1] == np.inf).tolist()
+            failed = [i for i in columns if sampled or not self._mend(rows, members, i)]
             rows, members = np.delete(rows, failed, axis=1), np.delete(members, failed, axis=1)
         elif box is not None:
             rows, members = rows.copy(), members.copy()
         if box is None:
-            return Fold.of(rows, members), len(hard)
+            return Fold.of(rows, members), hard
         gradient, error = summed(np.hstack([sums[:dim], sums[dim : 2 * dim]]), sums[2 * dim :])
-        return Fold(rows, members, gradient, error), 0 if sampled else len(hard)
+        return Fold(rows, members, gradient, error), 0 if sampled else hard
 
     def _buffers(self, count: int) -> tuple[Doubles, NDArray[np.uint32]]:
         """This thread's space for rows. Fresh pages would cost more than filling them."""

@@ -226,8 +226,8 @@ def stream(
     kept_rows: Doubles,
     kept_members: Members,
     sums: Doubles,
-) -> tuple[int, int]:
-    """Go through as many subsets as `kept_rows` has columns; return (kept, dependent).
+) -> tuple[int, int, int]:
+    """Go through as many subsets as `kept_rows` has columns; return (kept, dependent, hard).
 
     They follow `subset` in order, or are random if `seed` is positive. Rows that miss the box add
     to `sums`, lane by lane. With an infinite radius none does.
@@ -243,7 +243,7 @@ def stream(
     for count in counts:
         repeats |= count != 1.0
     folding = radius.min() < np.inf
-    kept = dependent = 0
+    kept = dependent = hard = 0
     for done in range(0, total, LANES):
         count = min(LANES, total - done)
         if seed > 0:
@@ -262,6 +262,7 @@ def stream(
         found = zeros = 0
         for t in range(count):
             zeros += beta[t] < 0.0
+            hard += beta[t] == np.inf
         if folding or zeros:
             for t in range(count):
                 chosen[np.uint64(found)] = t
@@ -272,4 +273,4 @@ def stream(
         _keep(members, chosen, found, found == count, kept_members, kept)
         dependent += zeros
         kept += found
-    return kept, dependent
+    return kept, dependent, hard

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any, Literal, NoReturn, TypeAlias, TypeVar
 
 from gmpy2 import lcm, mpq, mpz
@@ -13,7 +13,7 @@ from exacthdd.arithmetic.linear import canonical, difference, independent
 from exacthdd.arithmetic.rationals import FloatPolicy, Point, Vector, homogeneous, require_digits
 from exacthdd.errors import DegenerateError, InputError, quoted, require_choice
 from exacthdd.geometry.hyperplanes import Hyperplane, Weights, spanned, tally
-from exacthdd.geometry.rows import column_names, exact_point, exact_rows, raw_rows
+from exacthdd.geometry.rows import column_names, exact_point, exact_table
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 
 T = TypeVar("T")
@@ -62,7 +62,7 @@ class PointSet:
             names, rows = rows.columns, rows.points
         else:
             names = column_names(rows)
-        points = exact_rows(raw_rows(rows, "the points"), None, floats, limits)
+        points = exact_table(rows, floats, limits)
         if not points:
             raise InputError("there are no points")
         names = names if columns is None else tuple(map(str, columns))
@@ -183,8 +183,8 @@ class PointSet:
     @cached_property
     def _integers(self) -> tuple[Vector, ...]:
         """The points times `_scale`."""
-        scale = mpz(self._scale)
-        return tuple([tuple([int((x * scale).numerator) for x in p]) for p in self.points])
+        values = map(int, map(mpq(self._scale).__mul__, chain.from_iterable(self.points)))
+        return tuple(zip(*[values] * self.dim))
 
     @cached_property
     def _counts(self) -> dict[Vector, int]:

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from exacthdd.arithmetic.rationals import FloatPolicy, Point, to_rational
 from exacthdd.errors import InputError, LimitError, quoted
-from exacthdd.limits import Limits
+from exacthdd.limits import DEFAULT_LIMITS, Limits
 
 
 def column_names(table: Any) -> tuple[str, ...] | None:
@@ -36,6 +37,21 @@ def raw_rows(table: Any, what: str) -> list[Any]:
     if getattr(table, "is_Matrix", False) is True:  # SymPy's iterates over entries.
         return list(table.tolist())
     return _entries(table)
+
+
+def exact_table(table: Any, floats: FloatPolicy, limits: Limits) -> tuple[Point, ...]:
+    """The points of a table. An array of finite doubles needs no test of each number."""
+    is_plain = type(table) is np.ndarray and table.dtype == np.float64 and table.ndim == 2
+    if (
+        is_plain
+        and limits == DEFAULT_LIMITS
+        and 0 < table.shape[1] <= limits.dimension
+        and np.isfinite(table).all()
+    ):
+        values = table.ravel().tolist()
+        exact = map(mpq, map(repr, values) if floats == "decimal" else values)
+        return tuple(zip(*[exact] * table.shape[1]))
+    return exact_rows(raw_rows(table, "the points"), None, floats, limits)
 
 
 def exact_rows(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from exacthdd.errors import InputError, quoted
 from exacthdd.io.delimited import Row, line_list
@@ -20,13 +20,9 @@ class Layout(NamedTuple):
 def laid_out(
     rows: list[Row], header: bool | None, delimiter: str | None, notices: list[str]
 ) -> Layout:
-    """Find the header. A row that may be data is never taken for a title.
-
-    `delimiter` is given if it was guessed, so that a doubtful guess can be refused.
-    """
-    if hollow := [
-        row.line for row in rows if len(row.cells) > 1 and not _filled(row) and row.text.strip()
-    ]:
+    """Set the titles and the header apart. A row that may be data is never taken for a title."""
+    hollow = [row.line for row in rows if not _filled(row) and row.text.strip()]
+    if hollow:
         notices.append(f"skipped as empty: {line_list(hollow)}")
     rows = [row for row in rows if _filled(row)]
     with_numbers = [row for row in rows if any(map(is_numeric, row.cells))]
@@ -36,37 +32,35 @@ def laid_out(
         return Layout(None, rows)
     if header or _is_pandas_header(rows[0]):
         return Layout(_names(rows[0], rows[1:], delimiter), rows[1:])
-    sample = with_numbers[-200:]
-    width = Counter(_extent(row) for row in reversed(sample)).most_common(1)[0][0]
-    numeric = {j for row in sample for j, cell in enumerate(row.cells[:width]) if is_numeric(cell)}
-    start = next(
-        (i for i, row in enumerate(rows) if _is_data(row, numeric)), rows.index(with_numbers[0])
-    )
-    top = rows[:start]
-    place = _header_place(top, rows[start:], width, delimiter)
-    if place is None:  # Titles, but no header.
-        titles = next(
-            (i for i, row in enumerate(top) if _filled(row) > 1 and _may_be_data(row, delimiter)),
-            start,
-        )
-        names, body = None, rows[titles:]
-    else:
-        titles, body = place, rows[place + 1 :]
-        names = _names(rows[place], body, delimiter)
+    titles, names = _heading(rows, with_numbers, delimiter)
+    body = rows[titles + (names is not None) :]
     if titles:
         notices.append(f"skipped as titles: {line_list([row.line for row in rows[:titles]])}")
-    if (
-        titles
-        and names is None
-        and delimiter in (",", " ")
-        and all(is_numeric(row.text.strip()) for row in body)
-    ):
+    if names is None and not all(is_numeric(cell) or is_missing(cell) for cell in body[0].cells):
+        notices.append(f"line {body[0].line} was read as data; --header reads it as names")
+    may_be_one_column = delimiter in (",", " ") and all(is_numeric(r.text.strip()) for r in body)
+    if titles and names is None and may_be_one_column:
         raise InputError(
             f"line {body[0].line}: {quoted(body[0].text.strip())} is ambiguous: it could be one "
             "number under a header, or several under a title. For one, name its decimal mark with "
             f"--decimal; for several, use --skip {body[0].line - 1}"
         )
     return Layout(names, body)
+
+
+def _heading(
+    rows: list[Row], with_numbers: list[Row], delimiter: str | None
+) -> tuple[int, list[str] | None]:
+    """The number of title rows, and the names in the row after them if it is a header."""
+    sample = with_numbers[-200:]
+    width = Counter(_extent(row) for row in reversed(sample)).most_common(1)[0][0]
+    numeric = {j for row in sample for j, cell in enumerate(row.cells[:width]) if is_numeric(cell)}
+    clean = (i for i, row in enumerate(rows) if _is_data(row, numeric))
+    start = next(clean, rows.index(with_numbers[0]))
+    place = _header_place(rows[:start], rows[start:], width, delimiter)
+    if place is not None:
+        return place, _names(rows[place], rows[place + 1 :], delimiter)
+    return next((i for i in range(start) if _may_be_data(rows[i], delimiter)), start), None
 
 
 def _filled(row: Row) -> int:
@@ -88,14 +82,14 @@ def _is_data(row: Row, numeric: set[int]) -> bool:
 
 
 def _may_be_data(row: Row, delimiter: str | None) -> bool:
-    return delimiter != " " or 2 * sum(map(is_numeric, row.cells)) >= len(row.cells)
+    is_sentence = delimiter == " " and 2 * sum(map(is_numeric, row.cells)) < len(row.cells)
+    return _filled(row) > 1 and not is_sentence
 
 
 def _is_pandas_header(row: Row) -> bool:
-    return len(row.cells) > 1 and list(map(str, row.cells)) == [
-        "",
-        *map(str, range(len(row.cells) - 1)),
-    ]
+    """An index column, and then the names 0, 1, 2 and so on."""
+    first, *names = map(str, row.cells)
+    return not first and names == list(map(str, range(len(names))))
 
 
 def _header_place(top: list[Row], body: list[Row], width: int, delimiter: str | None) -> int | None:
@@ -134,11 +128,9 @@ def _names(row: Row, body: list[Row], delimiter: str | None) -> list[str]:
 
 
 def _has_row_names(header: Row, body: list[Row]) -> bool:
-    first: list[Any] = [row.cells[0] for row in body]
-    if all(row.text.lstrip().startswith('"') for row in (header, body[0])) and not body[
-        0
-    ].text.rstrip().endswith('"'):
-        return True
+    first, line = [row.cells[0] for row in body], body[0].text.strip()
+    if header.text.lstrip().startswith('"') and line.startswith('"') and not line.endswith('"'):
+        return True  # R quotes its row names, but not its numbers.
     if len(header.cells) == 1:  # More likely a title.
         return False
     counted = any(first == [str(i + base) for i in range(len(first))] for base in (0, 1))

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import sympy
 from hypothesis import given
+from hypothesis import strategies as st
 
 import exacthdd as hdd
 from tests import oracle
@@ -46,6 +47,13 @@ def test_binary_floats(kind):
     P = hdd.PointSet(np.array([[0.1]], dtype=kind), floats="binary")
     assert P[0][0] == Fraction(*kind(0.1).as_integer_ratio())
     assert hdd.depth(P, [kind(0.1)]) == 0
+
+
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1))
+def test_arrays_of_doubles(values):
+    column = np.array(values)[:, None]
+    assert [x for [x] in hdd.PointSet(column)] == [Fraction(repr(x)) for x in values]
+    assert [x for [x] in hdd.PointSet(column, "binary")] == list(map(Fraction, values))
 
 
 def test_a_data_frame_keeps_each_columns_type():

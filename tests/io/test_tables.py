@@ -172,6 +172,11 @@ def test_whatever_is_passed_over_is_reported(caplog):
         assert words in caplog.text
 
 
+def test_a_header_of_numbers_is_not_taken_for_data_silently(caplog):
+    assert len(read("name,2019,2020\na,1,2\n")) == 2
+    assert "line 1 was read as data; --header" in caplog.text
+
+
 def test_choosing_columns():
     for columns in (["Y", "X"], "y, x", [1, 0], "2,1"):
         assert read(CLEAN, columns).points[0] == (-2, 1.5)

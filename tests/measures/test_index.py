@@ -23,7 +23,7 @@ def test_queries_inside_on_boundaries_and_far_out(points, data):
         assert cell in index.arrangement.cells()
         assert oracle.agrees(index.depth(q), oracle.depth(points, q))
         assert abs(index.depth(q) - mpq(value)) <= mpq(error) <= 1e-9 * value
-    assert result.exact_queries == sum(result.values == 0)
+    assert result.exact_queries == 0 or oracle.affine_dim(points) < len(q)
     assert pickle.loads(pickle.dumps(index)).locate(q) == index.locate(q)
 
 
