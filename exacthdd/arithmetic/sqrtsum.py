@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from gmpy2 import isqrt, mpfr, mpq, mpz
+from gmpy2 import is_square, isqrt, mpfr, mpq, mpz
 
 from exacthdd.arithmetic import printing, squareclasses
 from exacthdd.arithmetic.decimals import floor
@@ -174,7 +174,8 @@ class SqrtSum(ExactReal):
         parts = [(c.numerator, c.denominator, r) for r, c in terms.items() if r != 1]
         if not parts:
             return rational, rational
-        size = max(p.bit_length() - q.bit_length() + r.bit_length() // 2 for p, q, r in parts)
+        # Any unit is sound. A few terms suggest one, which can only be finer than is needed.
+        size = max(p.bit_length() - q.bit_length() + r.bit_length() // 2 for p, q, r in parts[:16])
         shift = bits + len(parts).bit_length() - size
         up, down = max(2 * shift, 0), max(-2 * shift, 0)
         low = mpz(0)
@@ -318,7 +319,9 @@ def total(values: Iterable[SqrtSum]) -> SqrtSum:
 
 def over_roots(numerators: Mapping[int, int], denominator: int = 1) -> SqrtSum:
     """The sum of numerators[r] / (denominator·√r): the form that distances take."""
-    return _wrap(collected((r, mpq(top, denominator * r)) for r, top in numerators.items()))
+    terms = {r: mpq(top, denominator * r) for r, top in numerators.items() if top}
+    squares = [(r, terms.pop(r)) for r in list(filter(is_square, terms))]
+    return _wrap(terms | collected(squares))
 
 
 def _wrap(terms: Terms) -> SqrtSum:

@@ -1,6 +1,7 @@
 """A guess at the median by sampling and folding. Nothing here is trusted: it only saves time."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -19,31 +20,69 @@ def guessed(source: Source, threads: int) -> tuple[Doubles, Box, Fold]:
     Each sample is solved on the box that the one before suggests, and is 16 times as large.
     """
     dim, spread = source.frame.dim, source.frame.spread
-    samples: list[int | None] = [None]
-    while (size := (samples[0] or source.size) // _GROWTH) >= 400 * dim:
-        samples.insert(0, size)
+    samples = [source.size]
+    while samples[0] // _GROWTH >= 400 * dim:
+        samples.insert(0, samples[0] // _GROWTH)
     box = Box(np.zeros(dim), 8 * spread)
-    point = box.centre
-    for sample in samples:
-        before = point
-        for retry in range(_RETRIES):
-            fold = source.fold(box, threads, sample)
-            point = _minimiser(fold, box, spread)
-            touched = np.abs(point - box.centre) > 0.999 * box.radius
-            if not touched.any() or retry == _RETRIES - 1:
-                break
-            box = Box(point, box.radius * np.where(touched, 3.0 + retry**3, 2.0))
-        if sample:
-            box = _trusted_box(fold, point, box, spread, sample)
-            if sample != samples[0]:  # The last move is one error of a sample 4 times as noisy.
-                box = Box(point, np.maximum(box.radius, np.abs(point - before)))
-    return point, box, fold
+    for sample in samples[:-1]:
+        point, used, fold, stride = _solved(source, box, threads, sample)
+        trusted = _trusted_box(fold, point, used, spread, 2.8 * dim * math.sqrt(sample) / stride)
+        # The last move is one error of a sample 4 times as noisy.
+        move = np.abs(point - box.centre) * (sample != samples[0])
+        box = Box(point, np.maximum(trusted.radius, move))
+    crossing = math.inf
+    while True:
+        point, box, fold, stride = _solved(source, box, threads, None)
+        if stride == 1:
+            return point, box, fold
+        # Only the crossing rows were thinned, so this point is far better than a sample's.
+        before, crossing = crossing, stride * fold.rows.shape[1]
+        del fold
+        box = Box(point, box.radius / 8)
+        if 2 * crossing > before:  # They pass through the point itself: all are needed.
+            return point, box, source.fold(box, threads)
 
 
-def _trusted_box(fold: Fold, point: Doubles, box: Box, spread: Doubles, sample: int) -> Box:
-    """A box about 3.5 standard errors wide.
+def _solved(
+    source: Source, box: Box, threads: int, sample: int | None
+) -> tuple[Doubles, Box, Fold, int]:
+    """A minimiser, a box that was widened until it held one, its fold, and that fold's stride."""
+    for retry in range(_RETRIES + 1):
+        fold, stride = _thinned(source.parts(box, threads, sample), _row_budget(source))
+        point = _minimiser(fold, box, source.frame.spread)
+        touched = np.abs(point - box.centre) > 0.999 * box.radius
+        if not touched.any() or retry == _RETRIES:
+            break
+        del fold
+        box = Box(point, box.radius * np.where(touched, 3.0 + retry**3, 2.0))
+    return point, box, fold, stride
 
-    For normal data, such a box is crossed by 2.8·d·√m of m rows, whatever the scale.
+
+def _row_budget(source: Source) -> int:
+    """Rows to keep at once: 80 MB of them, or over twice what normal data needs."""
+    return max(10**7 // (2 * source.frame.dim + 2), 55 * math.isqrt(source.size))
+
+
+def _thinned(parts: Iterable[Fold], budget: int) -> tuple[Fold, int]:
+    """The joined fold, with only every stride-th row, weighted by the stride, if they are many."""
+
+    def every(step: int, part: Fold) -> Fold:
+        return part._replace(rows=part.rows[:, ::step] * step, names=part.names[:, ::step].copy())
+
+    kept: list[Fold] = []
+    stride, rows = 1, 0
+    for part in parts:
+        kept.append(part if stride == 1 else every(stride, part))
+        rows += kept[-1].rows.shape[1]
+        if rows > budget:
+            kept, stride, rows = [every(2, part) for part in kept], 2 * stride, rows // 2
+    return Fold.joined(kept), stride
+
+
+def _trusted_box(fold: Fold, point: Doubles, box: Box, spread: Doubles, crossing: float) -> Box:
+    """A box that about `crossing` rows cross.
+
+    For normal data, a box of 3.5 standard errors is crossed by 2.8·d·√m of m rows, at any scale.
     """
     dim = len(point)
     slopes = np.abs(fold.rows[:dim])
@@ -54,7 +93,7 @@ def _trusted_box(fold: Fold, point: Doubles, box: Box, spread: Doubles, sample: 
         distances /= combined(shape, slopes)
         # On a lattice many rows pass through the point itself, and say nothing of the scale.
         distances = distances[distances > 2.0**-36 * ((np.abs(point) + spread) / shape).min()]
-    wanted = int(2.8 * dim * math.sqrt(sample))
+    wanted = int(crossing)
     if len(distances) <= wanted:
         return Box(point, box.radius)
     return Box(point, np.minimum(shape * np.partition(distances, wanted)[wanted], 4 * box.radius))

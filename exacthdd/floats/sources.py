@@ -4,6 +4,7 @@ import math
 import threading
 from abc import ABC, abstractmethod
 from bisect import bisect_right
+from collections.abc import Iterator
 from functools import cache, cached_property
 from itertools import combinations
 from typing import Any
@@ -56,20 +57,22 @@ class Source(ABC):
     def exact(self, names: NDArray[Any]) -> Weights:
         """The hyperplanes of some rows, exactly."""
 
-    def fold(self, box: Box, threads: int, sample: int | None = None) -> Fold:
-        """The fold of all the rows, or of a seeded sample of them."""
+    def fold(self, box: Box, threads: int) -> Fold:
+        """The fold of all the rows."""
+        return Fold.joined(list(self.parts(box, threads)))
+
+    def parts(self, box: Box, threads: int, sample: int | None = None) -> Iterator[Fold]:
+        """The folds of the ranges of all the rows, or of a seeded sample of them."""
         size = sample or self.size
         step = min(max(size // 16, 2**15), 2**19)
-        parts = []
         for fold, hard in on_threads(
             lambda start: self.part(start, min(start + step, size), box, sample is not None),
             range(0, size, step),
             threads,
             "hyperplanes",
         ):
-            parts.append(fold)
             self.count_hard(hard)
-        return Fold.joined(parts)
+            yield fold
 
     def count_hard(self, subsets: int) -> None:
         """Record subsets that were recomputed exactly, and stop when there are too many."""

@@ -8,7 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 from typing import Any, Literal, TypeAlias
 
 from gmpy2 import isqrt, mpz
@@ -116,7 +116,7 @@ def _watched(items: Iterator[Any], total: int) -> Iterator[Any]:
     if total <= _BATCH:
         return items
     batches = tracked(range(0, total, _BATCH), -(-total // _BATCH), "exact hyperplanes")
-    return (item for _ in batches for item in islice(items, _BATCH))
+    return chain.from_iterable(islice(items, _BATCH) for _ in batches)
 
 
 def squared_norm(key: Vector) -> int:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthdd as hdd
-from exacthdd.floats import sources
+from exacthdd.floats import guess, sources
 from exacthdd.floats.folding import Box
 from exacthdd.medians import solver
 from tests import oracle
@@ -108,6 +108,19 @@ def test_a_near_tie_among_folded_hyperplanes():
     values = [*range(-6000, 0), *range(1, 6001)]
     assert hdd.median(values).vertices == ((-1,), (1,))
     assert hdd.median([*values, Fraction(1, 10**40), 0, 0.5]).vertices == ((Fraction(1, 10**40),),)
+
+
+@pytest.mark.parametrize("kind", ["gaussian", "lattice", "near-line"])
+def test_crossing_rows_past_the_memory_budget(kind, monkeypatch):
+    points = (
+        hard_case(kind, 0, 200, 2, 1)[0]
+        if kind != "lattice"
+        else np.indices((15, 15)).reshape(2, -1).T
+    )
+    expected = hdd.median(points)
+    monkeypatch.setattr(guess, "_row_budget", lambda source: 150)
+    m = hdd.median(points)
+    assert m == expected and hdd.check_certificate(points, m.certificate)
 
 
 def test_floats_settle_ordinary_data():
