@@ -1,5 +1,6 @@
 """The depth at many queries in doubles, with proved error bounds."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from exacthdd.scheduling import on_threads
 _NUMPY_PAIRS = 10**7
 _SLAB = 2**17
 _LEAF_GROUPS = 2
-_TASK_ROWS = 2**14
+_TASK_ROWS = 2**15
 
 
 class _Tree(NamedTuple):
@@ -65,27 +66,36 @@ def _swept(
     dim, count = queries.shape
     slabs = [queries[:, i : i + _SLAB] for i in range(0, count, _SLAB)]
     trees = [_tree(slab, source.frame.spread, threads) for slab in slabs]
-    starts = range(0, source.size, _TASK_ROWS)
+    ranges = list(_ranges(source.size))
 
     def run(task: int) -> tuple[Doubles, Doubles, int]:
-        tree, start = trees[task // len(starts)], starts[task % len(starts)]
-        fold, hard = source.part(start, min(start + _TASK_ROWS, source.size), None)
+        tree = trees[task // len(ranges)]
+        fold, hard = source.part(*ranges[task % len(ranges)], None)
         out, size = np.zeros(len(tree.order)), np.zeros(2 * dim + 2)
         sweep((0,) * dim, fold.rows, block, tree.queries, tree.spans, tree.boxes, out, size)
         return out, size, hard
 
     sums, sizes = [np.zeros(len(tree.order)) for tree in trees], np.zeros(2 * dim + 2)
-    tasks = range(len(trees) * len(starts))
+    tasks = range(len(trees) * len(ranges))
     for task, (out, size, hard) in enumerate(on_threads(run, tasks, threads, "depths")):
-        sums[task // len(starts)] += out
-        if task < len(starts):
+        sums[task // len(ranges)] += out
+        if task < len(ranges):
             sizes += size
             source.count_hard(hard)
     for tree, total in zip(trees, sums):
         total[tree.order] = total.copy()
     # A block, the blocks of a task, the tree's levels by 8 lanes, a linear form, the tasks.
-    chain = block + _TASK_ROWS // block + 8 * _SLAB.bit_length() + dim + 2 + len(starts)
+    chain = block + _TASK_ROWS // block + 8 * _SLAB.bit_length() + dim + 2 + len(ranges)
     return np.hstack(sums)[:count], sizes, chain
+
+
+def _ranges(size: int) -> Iterator[tuple[int, int]]:
+    """Long tasks first, since each has a fixed cost, and short ones last, to finish together."""
+    start = 0
+    while start < size:
+        stop = min(start + min(max((size - start) // 4, _TASK_ROWS // 8), _TASK_ROWS), size)
+        yield start, stop
+        start = stop
 
 
 def _tree(queries: Doubles, scale: Doubles, threads: int) -> _Tree:
