@@ -47,15 +47,15 @@ def _solved(
     source: Source, box: Box, threads: int, sample: int | None
 ) -> tuple[Doubles, Box, Fold, int]:
     """A minimiser, a box that was widened until it held one, its fold, and that fold's stride."""
-    for retry in range(_RETRIES + 1):
+    retry = 0
+    while True:
         fold, stride = _thinned(source.parts(box, threads, sample), _row_budget(source))
         point = _minimiser(fold, box, source.frame.spread)
         touched = np.abs(point - box.centre) > 0.999 * box.radius
         if not touched.any() or retry == _RETRIES:
-            break
-        del fold
-        box = Box(point, box.radius * np.where(touched, 3.0 + retry**3, 2.0))
-    return point, box, fold, stride
+            return point, box, fold, stride
+        del fold  # Before the next one is made
+        box, retry = Box(point, box.radius * np.where(touched, 3.0 + retry**3, 2.0)), retry + 1
 
 
 def _row_budget(source: Source) -> int:
