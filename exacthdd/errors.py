@@ -1,6 +1,6 @@
 """The exceptions of the library, and the wording that they share."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from operator import index
 from typing import Any
 
@@ -87,9 +87,16 @@ def require_choice(name: str, value: object, choices: Collection[str]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}; got {quoted(value)}")
 
 
+def require_iterable(name: str, value: Any) -> Iterable[Any]:
+    """The argument, if it is a list or the like."""
+    if not isinstance(value, Iterable):
+        raise InputError(f"{name} must be a list; got {quoted(value)}")
+    return value
+
+
 def require_integer(name: str, value: Any, least: int | None = 0) -> int:
     """The argument as an int; raise unless it is a whole number of at least `least`."""
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
+    if isinstance(value, bool | Iterable) or not hasattr(value, "__index__"):
         raise InputError(f"{name} must be a whole number; got {quoted(value)}")
     if least is not None and index(value) < least:
         raise InputError(f"{name} must be at least {least}; got {quoted(value)}")

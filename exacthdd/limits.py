@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 
 from gmpy2 import mpz
 
-from exacthdd.errors import LimitError, require_integer
+from exacthdd.errors import InputError, LimitError, quoted, require_integer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +49,12 @@ class Limits:
                 f"{what.replace('{}', _count(size), 1)}, over the limit of {_count(limit)}. Lift "
                 f"it with limits=Limits({name}=N), or --limit {name}=N on the command line"
             )
+
+
+def require_limits(limits: object) -> None:
+    """Raise unless the argument is a `Limits`."""
+    if not isinstance(limits, Limits):
+        raise InputError(f"limits must be a Limits; got {quoted(limits)}")
 
 
 def _count(number: int) -> str:

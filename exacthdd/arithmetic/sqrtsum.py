@@ -16,7 +16,7 @@ from exacthdd.arithmetic.decimals import floor
 from exacthdd.arithmetic.rationals import as_rational, to_rational
 from exacthdd.arithmetic.real import ExactReal
 from exacthdd.arithmetic.squareclasses import Terms, collected
-from exacthdd.errors import InputError, LimitError, quoted
+from exacthdd.errors import InputError, LimitError, quoted, require_integer
 
 _PRINTED_TERMS = 8
 _MERGED_FOR_PRINTING = 2000
@@ -136,7 +136,7 @@ class SqrtSum(ExactReal):
 
     def inverse(self, max_roots: int = 8) -> "SqrtSum":
         """1 / self. With k independent roots it has up to 2**k terms, so k is limited."""
-        terms = self._classes()
+        terms, max_roots = self._classes(), require_integer("max_roots", max_roots)
         if not terms:
             raise ZeroDivisionError("division by zero")
         top = {next(iter(terms)): mpq(1)}

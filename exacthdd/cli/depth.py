@@ -65,6 +65,8 @@ def depth(
     chosen = measure_named(measure)
     if (bool(at) + (queries is not None) + rank) > 1:
         raise hdd.InputError("give at most one of --at, --queries and --rank")
+    if cross_check and (at or exact or chosen.name != "hdd"):
+        notice("these depths are exact, so --cross-check has nothing to check")
     if file == queries == "-":
         raise hdd.InputError("standard input can hold the points or the queries, not both")
     table = table_from(file, how)

@@ -71,11 +71,12 @@ def fixtures(
             measure=measure,
             out=out,
             executor=executor,
+            limits=how.limits,
         )
     if out is None:
         print(dumps(data))
     else:
-        notice(f"wrote {len(data['cases']):,} cases to {out}")
+        notice(f"wrote {out}; cases: {len(data['cases']):,}")
 
 
 def grade(

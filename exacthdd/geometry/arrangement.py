@@ -18,7 +18,7 @@ from exacthdd.arithmetic.rationals import (
     sign,
 )
 from exacthdd.arithmetic.sqrtsum import SqrtSum
-from exacthdd.errors import InputError, quoted, require_integer
+from exacthdd.errors import InputError, require_integer, require_iterable
 from exacthdd.geometry.hyperplanes import Hyperplane, Weights, signed_sum
 from exacthdd.geometry.partition import Partition, cell_bound
 from exacthdd.geometry.pointset import Points, PointSet, as_point_set
@@ -154,10 +154,7 @@ class Arrangement:
 
     def intersection(self, hyperplanes: Iterable[int | Hyperplane]) -> Flat:
         """What some of the hyperplanes, or those at some positions, have in common."""
-        if not isinstance(hyperplanes, Iterable):
-            raise InputError(
-                f"give a list of hyperplanes or of positions, not {quoted(hyperplanes)}"
-            )
+        hyperplanes = require_iterable("the hyperplanes", hyperplanes)
         kernel = null_space(map(self._key, hyperplanes), self.points.dim + 1)
         if not kernel or not kernel[-1][-1]:
             return Flat(None)

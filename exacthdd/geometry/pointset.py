@@ -11,10 +11,10 @@ from gmpy2 import lcm, mpq, mpz
 
 from exacthdd.arithmetic.linear import canonical, difference, independent
 from exacthdd.arithmetic.rationals import FloatPolicy, Point, Vector, homogeneous, require_digits
-from exacthdd.errors import DegenerateError, InputError, quoted, require_choice
+from exacthdd.errors import DegenerateError, InputError, require_choice, require_iterable
 from exacthdd.geometry.hyperplanes import Hyperplane, Weights, spanned, tally
 from exacthdd.geometry.rows import column_names, exact_point, exact_table
-from exacthdd.limits import DEFAULT_LIMITS, Limits
+from exacthdd.limits import DEFAULT_LIMITS, Limits, require_limits
 
 T = TypeVar("T")
 Points: TypeAlias = Any
@@ -56,8 +56,7 @@ class PointSet:
         require_choice("floats", floats, ("decimal", "binary"))
         require_choice("coincident", coincident, ("count", "distinct"))
         require_choice("degenerate", degenerate, ("skip", "raise"))
-        if not isinstance(limits, Limits):
-            raise InputError(f"limits must be a Limits; got {quoted(limits)}")
+        require_limits(limits)
         if isinstance(rows, PointSet):
             names, rows = rows.columns, rows.points
         else:
@@ -65,7 +64,7 @@ class PointSet:
         points = exact_table(rows, floats, limits)
         if not points:
             raise InputError("there are no points")
-        names = names if columns is None else tuple(map(str, columns))
+        names = names if columns is None else tuple(map(str, require_iterable("columns", columns)))
         if names is not None and len(names) != len(points[0]):
             raise InputError(f"{len(names)} column names for {len(points[0])} coordinates")
         vars(self).update(

@@ -27,7 +27,7 @@ def raw_rows(table: Any, what: str) -> list[Any]:
             else (table[name] for name in table.columns)
         )
         return list(zip(*(_entries(column) for column in columns)))
-    if _is_scalar(table) or isinstance(table, Mapping):
+    if is_scalar(table) or isinstance(table, Mapping):
         hint = (
             "; read a file with read_points"
             if hasattr(table, "__fspath__") or isinstance(table, str)
@@ -70,7 +70,7 @@ def row_entries(row: Any, what: str) -> list[Any]:
     """The numbers of one row."""
     if isinstance(row, Mapping | Set):
         raise InputError(f"{what} is a {type(row).__name__}; give the coordinates in order")
-    return [row] if _is_scalar(row) else _entries(row)
+    return [row] if is_scalar(row) else _entries(row)
 
 
 def exact_point(row: Any, dim: int | None, floats: FloatPolicy, limits: Limits, what: str) -> Point:
@@ -96,7 +96,8 @@ def exact_point(row: Any, dim: int | None, floats: FloatPolicy, limits: Limits, 
     return tuple(point)
 
 
-def _is_scalar(value: Any) -> bool:
+def is_scalar(value: Any) -> bool:
+    """Whether the value stands for one number, rightly or not, and not for a row."""
     return (
         isinstance(value, str | bytes | bytearray)
         or getattr(value, "ndim", None) == 0

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from exacthdd.errors import InputError, quoted, require_integer
@@ -34,12 +35,9 @@ def sorted_out(
     columns = _columns(layout)
     if preferred and set(map(_folded, preferred)) <= {_folded(c.name) for c in columns}:
         wanted = preferred
-    has_index = (
-        layout.names is not None
-        and len(columns) > 1
-        and bool(_INDEX_NAME.fullmatch(columns[0].name))
-    )
-    numeric = [c for c in columns[has_index:] if any(map(is_numeric, c.cells))]
+    unnamed = sum(1 for _ in takewhile(lambda c: _INDEX_NAME.fullmatch(c.name), columns))
+    indices = unnamed if unnamed < len(columns) else 0
+    numeric = [c for c in columns[indices:] if any(map(is_numeric, c.cells))]
     chosen = (
         numeric
         if wanted is None
@@ -47,8 +45,7 @@ def sorted_out(
     )
     if not chosen:
         raise InputError("no column holds numbers" if wanted is None else "no column is chosen")
-    if has_index:
-        columns[0] = columns[0]._replace(name="index")
+    columns[:indices] = [c._replace(name="index") for c in columns[:indices] if any(c.cells)]
     taken = {c.number for c in (*numeric, *chosen)}
     labels = [c for c in columns if c.number not in taken and (c.name or any(c.cells))]
     for what, empty in (("labels, not coordinates", False), ("no values, so left out", True)):

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import Any, NamedTuple
 
 from exacthdd.errors import InputError, quoted
@@ -12,6 +12,7 @@ from exacthdd.io.numerals import is_missing, is_numeric, plain
 DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "space": " "}
 _PADDING = " \t\u00a0\u200b\u2009\u202f\u3000\x0b\x0c"
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+_PHRASE = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+(?: \S+)*)')
 _SAMPLE = 200
 
 
@@ -48,6 +49,8 @@ def line_list(numbers: list[int]) -> str:
 
 def _is_comment(line: str) -> bool:
     first = re.split("[,;|\t]", line, maxsplit=1)[0].strip()
+    if "|" in line and "---" in line and not line.strip("-:|+ "):  # Under a Markdown header
+        return True
     if first in ("#", "%"):  # Alone it is a comment; before a delimiter it is a column's name.
         return line.strip() == first
     is_error_value = first[1:2].isalpha() and is_missing(first.split()[0])  # Such as #N/A
@@ -55,7 +58,7 @@ def _is_comment(line: str) -> bool:
 
 
 def _named(delimiter: str) -> str:
-    found = DELIMITERS.get(delimiter, "\t" if delimiter == "\\t" else delimiter)
+    found = (DELIMITERS | {"\\t": "\t"}).get(str(delimiter), delimiter)
     if not isinstance(found, str) or len(found) != 1 or found in '"\r\n':
         raise InputError(
             f"the delimiter must be one character or one of {', '.join(DELIMITERS)}; "
@@ -66,8 +69,9 @@ def _named(delimiter: str) -> str:
 
 def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
+        word = _PHRASE if _has_phrases(lines) else _WORD
         for number, line in enumerate(lines, 1):
-            yield Row(number, [(a or b).strip(_PADDING) for a, b in _WORD.findall(line)], line)
+            yield Row(number, [(a or b).strip(_PADDING) for a, b in word.findall(line)], line)
         return
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     number = 1
@@ -83,6 +87,21 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"line {number}: {error}") from None
+
+
+def _has_phrases(lines: list[str]) -> bool:
+    """Whether wide gaps make a regular table where single spaces do not, as with "Site 1"."""
+    sample = (line for line in lines[:_SAMPLE] if line.strip())
+    rows = list(
+        dropwhile(
+            lambda cells: len(cells) < 2,
+            ([a or b for a, b in _PHRASE.findall(line)] for line in sample),
+        )
+    )
+    words = {len(" ".join(cells).split()) for cells in rows}
+    return len(set(map(len, rows))) == 1 < len(words) and not any(
+        _is_unsplit(cell) for cells in rows for cell in cells
+    )
 
 
 def _detected(lines: list[str], mark: str | None) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from exacthdd.errors import InputError, inert, quoted
-from exacthdd.limits import Limits
+from exacthdd.limits import Limits, require_limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,6 +28,9 @@ def name_of(source: Any) -> str:
 
 def read_bytes(source: Any, limits: Limits) -> bytes:
     """The content of a path, of "-" for standard input, or of an open file."""
+    require_limits(limits)
+    if isinstance(source, str) and source == "-" and sys.stdin is None:
+        raise InputError("standard input is closed")
     try:
         if isinstance(source, str | os.PathLike) and source != "-":
             with open(source, "rb") as file:
@@ -59,7 +62,7 @@ def decoded(data: bytes, encoding: str | None, notices: list[str]) -> str:
         encoding = "utf-16-be" if data[0::2].count(0) > data[1::2].count(0) else "utf-16-le"
     try:
         text = data.decode(encoding or "utf-8")
-    except LookupError:
+    except (LookupError, TypeError):
         raise InputError(f"{quoted(encoding)} is not a text encoding") from None
     except ValueError as error:
         if encoding:

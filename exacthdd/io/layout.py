@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from typing import NamedTuple
+from itertools import dropwhile
+from typing import Any, NamedTuple
 
 from exacthdd.errors import InputError, quoted
 from exacthdd.io.delimited import Row, line_list
@@ -21,7 +22,8 @@ def laid_out(
     rows: list[Row], header: bool | None, delimiter: str | None, notices: list[str]
 ) -> Layout:
     """Set the titles and the header apart. A row that may be data is never taken for a title."""
-    hollow = [row.line for row in rows if not _filled(row) and row.text.strip()]
+    below_top = dropwhile(lambda row: not _filled(row), rows)
+    hollow = [r.line for r in below_top if not _filled(r) and (len(r.cells) > 1 or r.text.strip())]
     if hollow:
         notices.append(f"skipped as empty: {line_list(hollow)}")
     rows = [row for row in rows if _filled(row)]
@@ -30,13 +32,15 @@ def laid_out(
         raise InputError("the table holds no numbers" if rows else "the table is empty")
     if header is False:
         return Layout(None, rows)
-    if header or _is_pandas_header(rows[0]):
+    if header or (
+        rows[0].cells[0] == "" and _counts_up(rows[0].cells[1:]) and rows[-1].cells[0] != ""
+    ):  # pandas' own
         return Layout(_names(rows[0], rows[1:], delimiter), rows[1:])
     titles, names = _heading(rows, with_numbers, delimiter)
     body = rows[titles + (names is not None) :]
     if titles:
         notices.append(f"skipped as titles: {line_list([row.line for row in rows[:titles]])}")
-    if names is None and not all(is_numeric(cell) or is_missing(cell) for cell in body[0].cells):
+    if names is None and _may_be_names(body):
         notices.append(f"line {body[0].line} was read as data; --header reads it as names")
     may_be_one_column = delimiter in (",", " ") and all(is_numeric(r.text.strip()) for r in body)
     if titles and names is None and may_be_one_column:
@@ -86,10 +90,16 @@ def _may_be_data(row: Row, delimiter: str | None) -> bool:
     return _filled(row) > 1 and not is_sentence
 
 
-def _is_pandas_header(row: Row) -> bool:
-    """An index column, and then the names 0, 1, 2 and so on."""
-    first, *names = map(str, row.cells)
-    return not first and names == list(map(str, range(len(names))))
+def _counts_up(cells: list[Any]) -> bool:
+    return list(map(str, cells)) == list(map(str, range(len(cells))))
+
+
+def _may_be_names(rows: list[Row]) -> bool:
+    """Whether the first row holds a word, or is pandas' 0, 1, 2 above decimals."""
+    first, *rest = rows
+    if not all(is_numeric(cell) or is_missing(cell) for cell in first.cells):
+        return True
+    return _counts_up(first.cells) and any("." in str(x) for row in rest[:50] for x in row.cells)
 
 
 def _header_place(top: list[Row], body: list[Row], width: int, delimiter: str | None) -> int | None:
@@ -103,18 +113,20 @@ def _header_place(top: list[Row], body: list[Row], width: int, delimiter: str | 
         )
         if full and has_last and not any(map(is_numeric, row.cells)):
             places.append(i)
-    while len(places) > 1 and _is_title(top[places[0]], top[places[0] + 1], top[places[1]]):
+    while len(places) > 1 and _is_title(
+        top[places[0]], top[places[0] + 1], top[places[1]], delimiter
+    ):
         places.pop(0)
     return places[0] if places else None
 
 
-def _is_title(row: Row, following: Row, later: Row) -> bool:
-    """Set off by a blank line, or wordier than the later row of names."""
-
-    def words(row: Row) -> int:
-        return sum(len(str(cell).split()) for cell in row.cells)
-
-    return following.line > row.line + 1 or words(row) > words(later)
+def _is_title(row: Row, following: Row, later: Row, delimiter: str | None) -> bool:
+    """Set off by a blank line, or written as prose where the later row of names is not."""
+    if following.line > row.line + 1:
+        return True
+    if _filled(row) > 1 and delimiter != " ":
+        return f"{delimiter} " in row.text and f"{delimiter} " not in later.text
+    return len(" ".join(row.cells).split()) > len(" ".join(later.cells).split())
 
 
 def _names(row: Row, body: list[Row], delimiter: str | None) -> list[str]:
@@ -124,13 +136,17 @@ def _names(row: Row, body: list[Row], delimiter: str | None) -> list[str]:
     if delimiter == " " and len(names) > width:
         aligned = re.split(r"\s{2,}", row.text.strip())
         names = aligned if len(aligned) in (width, width - 1) and len(aligned) > 1 else names
-    return ["", *names] if len(names) == width - 1 and _has_row_names(row, body) else names
+    return (
+        ["", *names] if len(names) == width - 1 and _has_row_names(row, body, delimiter) else names
+    )
 
 
-def _has_row_names(header: Row, body: list[Row]) -> bool:
+def _has_row_names(header: Row, body: list[Row], delimiter: str | None) -> bool:
     first, line = [row.cells[0] for row in body], body[0].text.strip()
     if header.text.lstrip().startswith('"') and line.startswith('"') and not line.endswith('"'):
         return True  # R quotes its row names, but not its numbers.
+    if delimiter == " " and header.text.startswith("  ") and not body[0].text.startswith(" "):
+        return True  # Printed by R or pandas, with nothing above the index.
     if len(header.cells) == 1:  # More likely a title.
         return False
     counted = any(first == [str(i + base) for i in range(len(first))] for base in (0, 1))

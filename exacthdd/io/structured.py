@@ -11,18 +11,30 @@ from exacthdd.errors import HDDError, InputError, MissingExtraError, inert, quot
 from exacthdd.io.delimited import Row
 from exacthdd.io.documents import parsed_json
 from exacthdd.io.layout import Layout
+from exacthdd.io.numerals import is_missing, is_numeric
 from exacthdd.limits import Limits
 
 
-def json_layout(text: str) -> Layout:
+def json_layout(text: str, notices: list[str]) -> Layout:
     """A list of rows, of records or of numbers; an object of columns; or one with `points`."""
     data = parsed_json(text, parse_float=str, parse_int=str, parse_constant=str)
-    names = None
-    if isinstance(data, dict) and (key := next((k for k in ("points", "data") if k in data), None)):
+    names, index = None, None
+    if isinstance(data, dict) and (
+        key := next((k for k in ("points", "data") if _wraps(data, k)), None)
+    ):
+        schema = data.get("schema")  # As pandas writes it
+        index = schema.get("primaryKey") if isinstance(schema, dict) else None
         names, data = data.get("columns"), data[key]
     if isinstance(data, dict) and all(isinstance(column, dict) for column in data.values()):
-        rows = dict.fromkeys(row for column in data.values() for row in column)
-        data = {name: [column.get(row) for row in rows] for name, column in data.items()}
+        inner = dict.fromkeys(key for entry in data.values() for key in entry)
+        if all(map(str.isdecimal, data)) and not all(map(str.isdecimal, inner)):
+            data = list(data.values())
+        elif all(map(str.isdecimal, inner)):
+            data = {name: [column.get(row) for row in inner] for name, column in data.items()}
+        else:
+            raise InputError(
+                "either level of this JSON object could be the rows; save a list of records"
+            )
     if isinstance(data, dict) and all(isinstance(column, list) for column in data.values()):
         if len({len(column) for column in data.values()}) > 1:
             raise InputError("the JSON columns have different lengths")
@@ -35,7 +47,35 @@ def json_layout(text: str) -> Layout:
         names = list(dict.fromkeys(name for record in data for name in record))
         data = [[record.get(name) for name in names] for record in data]
     cells = [[_json_cell(x) for x in (row if isinstance(row, list) else [row])] for row in data]
-    return _layout([_json_cell(name) for name in names] if isinstance(names, list) else None, cells)
+    if isinstance(names, list):
+        names = [
+            "" if isinstance(index, list) and name in index else _json_cell(name) for name in names
+        ]
+        return _layout(names, cells)
+    if (
+        len(cells) > 1
+        and all(cells[0])
+        and not any(is_numeric(x) or is_missing(x) for x in cells[0])
+    ):
+        notices.append("row 1 was read as names")
+        return Layout(cells[0], _layout(None, cells).rows[1:], unit="row")
+    return _layout(None, cells)
+
+
+def _wraps(data: dict[str, Any], key: str) -> bool:
+    """Whether the key holds the whole table, and is not just one column's name."""
+    value = data.get(key)
+    if not isinstance(value, list | dict):
+        return False
+    entries = value.values() if isinstance(value, dict) else value
+    has_siblings = any(
+        type(other) is type(value) and len(other) == len(value)
+        for name, other in data.items()
+        if name != key
+    )
+    return any(isinstance(entry, list | dict) for entry in entries) or (
+        isinstance(value, list) and not has_siblings
+    )
 
 
 def _json_cell(value: Any) -> str:

@@ -126,11 +126,13 @@ def _layout(
     if data.startswith(b"PK\x03\x04"):
         rows = sheet_rows(data, how.sheet, how.limits, notices)[how.skip :]
         return laid_out(rows, how.header, None, notices), None
+    if how.sheet is not None:
+        raise InputError("this is not a workbook, so it has no sheets")
     if kind := next((kind for mark, kind in _FOREIGN.items() if data.startswith(mark)), None):
         raise InputError(f"this is {kind}; save the table as CSV, JSON, .npy or .xlsx")
     text = decoded(data, how.encoding, notices)
     if is_json or _JSON_START.match(text):
-        return json_layout(text), None
+        return json_layout(text, notices), None
     rows, delimiter = text_rows(text, how.delimiter, how.decimal, how.skip, notices)
     return laid_out(rows, how.header, delimiter, notices), delimiter
 

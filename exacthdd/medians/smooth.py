@@ -77,6 +77,8 @@ def flat_median(points: Points, k: int, rtol: Any = "1e-12") -> NearMedian:
     width = max(abs(x) for p in P._integers for x in difference(p, P._integers[0]))
     reach = _inverse_trace(P, k)
     decades = (floor(reach * width * len(weights) / tolerance).bit_length() + 40) // 3
+    steps = len(weights) * (decades + decades**3 // 10**4)  # The precision grows with the decades.
+    P.limits.require("steps", steps, "this rtol takes about {} steps")
     size = max(abs(x) for point in P._integers for x in point)
     with gmpy2.context(precision=8 * decades + size.bit_length()):
         problem = _Smoothed(weights, mean(P._integers), mpfr(width))

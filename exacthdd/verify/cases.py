@@ -12,7 +12,7 @@ from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import InputError, inert, quoted
 from exacthdd.geometry.pointset import PointSet
 from exacthdd.io.documents import read_json, require_format
-from exacthdd.limits import DEFAULT_LIMITS, Limits
+from exacthdd.limits import DEFAULT_LIMITS, Limits, require_limits
 from exacthdd.medians.registry import measure_named
 
 FORMAT = "exacthdd-fixtures/1"
@@ -68,6 +68,7 @@ def load_fixtures(source: Any, limits: Limits = DEFAULT_LIMITS) -> tuple[Case, .
     >>> hdd.verify.load_fixtures(hdd.verify.fixtures(count=2))
     (Case(0-general), Case(1-collinear))
     """
+    require_limits(limits)
     data = read_json(source, limits)
     require_format(data, FORMAT)
     try:
@@ -81,6 +82,8 @@ def load_fixtures(source: Any, limits: Limits = DEFAULT_LIMITS) -> tuple[Case, .
         raise InputError(f"the fixtures do not follow their schema: {quoted(error)}") from None
     if not cases:
         raise InputError("the fixtures hold no case")
+    if any(case.points.dim != data.get("dim") for case in cases):
+        raise InputError("the fixtures' dim is not that of their points")
     return cases
 
 

@@ -6,8 +6,9 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
-from exacthdd.errors import InputError, quoted, require_choice, require_integer
+from exacthdd.errors import InputError, quoted, require_choice, require_integer, require_iterable
 from exacthdd.geometry.pointset import Points, PointSet, as_point_set
+from exacthdd.geometry.rows import is_scalar
 from exacthdd.medians.registry import Measure, measure_named
 from exacthdd.progress import tracked
 from exacthdd.verify import checks
@@ -146,7 +147,7 @@ def check(
     measure: str = "hdd",
     seed: int = 0,
 ) -> Verdict:
-    """The verdict on a list of point sets, or on seeded families and the known witnesses.
+    """The verdict on one or more point sets, or on seeded families and the known witnesses.
 
     A claim is a name in `CLAIMS`, a `Claim`, or a plain function from a `PointSet` to True, False
     or None.
@@ -156,7 +157,9 @@ def check(
     >>> hdd.verify.check(median_is_a_data_point).verdict
     'refuted'
     """
-    return judged(as_claim(claim, measure), _built_in(seed) if instances is None else instances)
+    return judged(
+        as_claim(claim, measure), _built_in(seed) if instances is None else _listed(instances)
+    )
 
 
 def check_all(points: Points = None, *, measure: str = "hdd", seed: int = 0) -> list[Verdict]:
@@ -168,6 +171,20 @@ def check_all(points: Points = None, *, measure: str = "hdd", seed: int = 0) -> 
     instances = _built_in(seed) if points is None else [as_point_set(points)]
     claims = claims_for(measure_named(measure)).values()
     return [judged(claim, instances) for claim in tracked(claims, len(claims), "claims")]
+
+
+def _listed(instances: Any) -> Iterable[Points]:
+    """Keep the rows of one point set from passing for point sets on a line."""
+    if isinstance(instances, PointSet) or getattr(instances, "ndim", None) == 2:
+        return [instances]
+    if isinstance(instances, list | tuple) and len(instances) > 1:
+        flat = all(isinstance(row, list | tuple) and all(map(is_scalar, row)) for row in instances)
+        if flat and len(set(map(len, instances))) == 1:
+            raise InputError(
+                "these could be the rows of one point set, or several sets on a line: "
+                "pass a PointSet, or a list of them"
+            )
+    return require_iterable("the instances", instances)
 
 
 def _built_in(seed: int) -> list[PointSet]:

@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from exacthdd.arithmetic.linear import difference, dot, independent, negated
 from exacthdd.arithmetic.rationals import to_double
-from exacthdd.errors import InputError, require_choice, require_integer
+from exacthdd.errors import InputError, require_choice, require_integer, require_iterable
 from exacthdd.geometry.pointset import PointSet
 from exacthdd.measures.distance import depth
 from exacthdd.medians.certified import median
@@ -289,7 +289,7 @@ def families_for(dim: int, names: Iterable[str] | None = None) -> list[Family]:
     if names is None:
         return [family for family in _ALL if family.min_dim <= dim]
     chosen = []
-    for name in [names] if isinstance(names, str) else names:
+    for name in [names] if isinstance(names, str) else require_iterable("families", names):
         require_choice("a family", name, FAMILIES)
         if dim < FAMILIES[name].min_dim:
             raise InputError(

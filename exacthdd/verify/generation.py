@@ -17,6 +17,7 @@ from exacthdd.geometry.arrangement import Arrangement
 from exacthdd.geometry.pointset import Points, PointSet, as_point_set
 from exacthdd.io.documents import texts, write_json
 from exacthdd.io.files import require_writable
+from exacthdd.limits import DEFAULT_LIMITS, Limits, require_limits
 from exacthdd.medians.registry import Measure, measure_named
 from exacthdd.medians.results import Median
 from exacthdd.verify.cases import FORMAT, OWN_POINTS, digest
@@ -34,6 +35,7 @@ def fixtures(
     measure: str = "hdd",
     out: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> dict[str, Any]:
     """Exact answers for `count` cases, as JSON data, also written to `out` if that is given.
 
@@ -45,6 +47,7 @@ def fixtures(
     ('exacthdd-fixtures/1', ['general', 'collinear'])
     """
     seed, chosen = require_integer("seed", seed, None), measure_named(measure)
+    require_limits(limits)
     if out is not None:
         require_writable(out)
     sources: Sequence[str | PointSet]
@@ -57,6 +60,7 @@ def fixtures(
             raise InputError("your own points fix the dimension and replace the families")
         dim = P.dim
     count = len(sources) if count is None else require_integer("count", count, 1)
+    limits.require("steps", 200 * count, "that many cases take at least {} steps")
     cases = list(
         results(partial(_case, seed, dim, sources, chosen.name), range(count), executor, "fixtures")
     )

@@ -81,7 +81,13 @@ class Report:
 
     def _summary(self) -> str:
         failed, cases = sum(s.failed for s in self.scores), sum(s.cases for s in self.scores)
-        return f"{failed} of {cases} cases failed" if failed else f"all {cases} cases passed"
+        return (
+            f"{failed} of {cases} cases failed"
+            if failed
+            else f"all {cases} cases passed"
+            if cases > 1
+            else "the case passed"
+        )
 
 
 class _Mark(NamedTuple):
@@ -189,6 +195,10 @@ def _read(source: Any, cases: Sequence[Case], limits: Limits) -> Sequence[Mappin
     if len(answers) != len(cases):
         raise InputError(f"the results have {len(answers)} cases, and the fixtures {len(cases)}")
     for case, answer in zip(cases, answers):
+        if unknown := sorted(map(str, set(answer) - {"depths", "median", "name", "family"})):
+            raise InputError(
+                f"case {case.name}: {quoted(unknown[0])} is neither 'depths' nor 'median'"
+            )
         for key, length in (("depths", len(case.queries)), ("median", case.points.dim)):
             if (value := answer.get(key)) is not None and (
                 not isinstance(value, list) or len(value) != length

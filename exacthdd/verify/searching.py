@@ -11,7 +11,7 @@ from typing import Any, Literal
 from exacthdd.errors import InputError, require_choice, require_integer
 from exacthdd.io.documents import read_json, require_format, write_json
 from exacthdd.io.files import name_of
-from exacthdd.limits import DEFAULT_LIMITS, Limits
+from exacthdd.limits import DEFAULT_LIMITS, Limits, require_limits
 from exacthdd.verify.claims import Conjecture, as_claim
 from exacthdd.verify.conjectures import Verdict
 from exacthdd.verify.rounds import Plan, played
@@ -88,6 +88,7 @@ def search(
 
 
 def _require_feasible(plan: Plan, limits: Limits) -> None:
+    require_limits(limits)
     limits.require("dimension", plan.dim, "a point has {} coordinates")
     planes = math.comb(plan.size, plan.dim)
     limits.require("exact_subsets", max(planes, plan.size), "an instance has {} subsets")

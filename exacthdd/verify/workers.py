@@ -50,6 +50,8 @@ def results(
     task: Callable[[int], T], numbers: range, executor: Executor | None, label: str
 ) -> Generator[T, None, None]:
     """task(number) for each number, in order, wherever the tasks run."""
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures.Executor; got {quoted(executor)}")
     if isinstance(executor, ProcessPoolExecutor):
         try:
             pickle.dumps(task)

@@ -56,11 +56,17 @@ SAME = {
     "R write.csv": '"","x","y"\n"1",1.5,-2\n"5",3.125,40\n"9",0.25,6\n',
     "R write.table": '"x" "y"\n"1" 1.5 -2\n"5" 3.125 40\n"9" 0.25 6\n',
     "R print": "      x   y\n1 1.5    -2\n2 3.125  40\n3 0.25    6\n",
+    "sorted print": "      x   y\n3 1.5    -2\n7 3.125  40\n1 0.25    6\n",
+    "aligned labels": "name    x      y\nSite 1  1.5    -2\nSite 2  3.125  40\nSite 3  0.25   6\n",
+    "saved twice": ",Unnamed: 0,x,y\n0,0,1.5,-2\n1,1,3.125,40\n2,2,0.25,6\n",
+    "Markdown": "| x | y |\n|---|--:|\n| 1.5 | -2 |\n| 3.125 | 40 |\n| 0.25 | 6 |\n",
+    "JSON column called points": '{"points": [1.5, 3.125, 0.25], "data": [-2, 40, 6]}',
+    "JSON header row": '[["x", "y"], [1.5, -2], [3.125, 40], [0.25, 6]]',
     "JSON rows": '[[1.5, -2], ["25/8", 4e1], [0.25, 6]]',
     "JSON points": '{"points": [[1.5, -2], [3.125, 40], [0.25, 6]], "note": 1}',
     **{
         f"JSON {kind}": pd.DataFrame(POINTS, columns=["x", "y"], dtype=float).to_json(orient=kind)
-        for kind in ("records", "columns", "split")
+        for kind in ("records", "columns", "split", "index", "table", "values")
     },
 }
 
@@ -112,6 +118,8 @@ def test_binary_formats():
         ("x,y\n1,5,2,5\n3,5,4,5\n", "line 2 has 4 cells"),
         ("x,y\n1,oops\n3,no\n5,6\n", "line 2, column 2.*'oops'"),
         ("x,y\nfoo,bar\n3,4\n5,6\n", "line 2, column 1"),
+        ("Site name,Sepal length,Sepal width\nA,n.d.,n.d.\nB,3,4\nC,5,9\n", "line 2, column 2"),
+        ('{"A": {"x": 0, "y": 0}, "B": {"x": 4, "y": 0}}', "could be the rows"),
         ("1,oops\n3,4\n5,6\n", "line 1, column 2"),
         ("NA,NA\n3,4\n5,6\n", "line 1, column 1"),
         ("x,y\n#N/A,2\n3,4\n", "line 2, column 1"),
@@ -172,9 +180,19 @@ def test_whatever_is_passed_over_is_reported(caplog):
         assert words in caplog.text
 
 
-def test_a_header_of_numbers_is_not_taken_for_data_silently(caplog):
-    assert len(read("name,2019,2020\na,1,2\n")) == 2
-    assert "line 1 was read as data; --header" in caplog.text
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("name,2019,2020\na,1,2\n", "line 1 was read as data; --header"),
+        ("0,1\n1.5,2.5\n", "line 1 was read as data; --header"),
+        ("x\ty\n1\t2\n\t\n3\t4\n", "skipped as empty: line 3"),
+        (xlsx([["x", "y"], [1, 2], ["=1+2", "=2+2"], [5, 9]]), "skipped as empty: line 3"),
+        ("\t0\t1\n\t3\t4\n", ""),
+    ],
+    ids=range(5),
+)
+def test_doubtful_rows_are_reported(content, words, caplog):
+    assert len(read(content)) == 2 and words in caplog.text
 
 
 def test_choosing_columns():

@@ -20,6 +20,34 @@ def test_the_papers_claims():
         assert not v.found or verify.CLAIMS[v.claim].witness(v.to_json()["witness"]["points"])
 
 
+def test_one_point_set_is_not_taken_for_many():
+    P = hdd.read_points("examples/outside-hull.csv")
+    assert verify.check("median-in-hull", P).verdict == "refuted"
+    with pytest.raises(hdd.InputError, match="rows of one point set"):
+        verify.check("median-in-hull", P.points)
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda: verify.check("convex", -1),
+        lambda: verify.search("convex", limits=None),
+        lambda: verify.search("convex", executor=2),
+        lambda: verify.fixtures(families=-1),
+        lambda: verify.fixtures(count=10**12),
+        lambda: hdd.fermat_weber_median(oracle.T, rtol="1e-5000"),
+        lambda: hdd.read_points("examples/triangle.csv", limits={}),
+        lambda: hdd.read_points("examples/triangle.csv", encoding=-1),
+        lambda: hdd.read_points("examples/triangle.csv", delimiter=[]),
+        lambda: hdd.read_points("examples/triangle.csv", sheet="a"),
+        lambda: hdd.PointSet(oracle.T, columns=-1),
+    ],
+)
+def test_bad_arguments_get_the_librarys_errors(job):
+    with pytest.raises(hdd.HDDError):
+        job()
+
+
 def test_hypotheses_are_counted():
     line = [(0, 0), (1, 1), (2, 2)]
     met = {v.claim for v in verify.check_all(line) if v.instances}

@@ -137,7 +137,13 @@ def test_grading_measures_ulps_and_excess():
     assert [score(median=[x, 0]).excess for x in (0, 0.3, "2")] == [0, 0, 0]
     assert score(median=[3, 0]).excess == pytest.approx(1.0)  # D(3, 0) = 12/√10, twice the least.
     assert score(median=[np.nan, 0]).excess == score(depths=[None] * len(off)).ulps == math.inf
-    for results in ([], [{}], [{"depths": [1]}], {"format": "exacthdd-results/2", "cases": []}):
+    for results in (
+        [],
+        [{}],
+        [{"depths": [1]}],
+        [{"depth": off, "median": [0, 0]}],
+        {"format": "exacthdd-results/2", "cases": []},
+    ):
         with pytest.raises(hdd.InputError):
             verify.grade(data, results)
 
