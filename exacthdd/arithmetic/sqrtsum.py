@@ -3,7 +3,7 @@
 import math
 import numbers
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 from typing import Any
@@ -16,7 +16,7 @@ from exacthdd.arithmetic.decimals import floor
 from exacthdd.arithmetic.rationals import as_rational, to_rational
 from exacthdd.arithmetic.real import ExactReal
 from exacthdd.arithmetic.squareclasses import Terms, collected
-from exacthdd.errors import InputError, LimitError, quoted, require_integer
+from exacthdd.errors import InputError, LimitError, quoted, require_integer, require_iterable
 
 _PRINTED_TERMS = 8
 _MERGED_FOR_PRINTING = 2000
@@ -80,8 +80,8 @@ class SqrtSum(ExactReal):
     def from_terms(terms: Iterable[tuple[Any, Any]]) -> "SqrtSum":
         """The sum of c·√r over pairs (c, r) of rationals."""
         pairs = []
-        for coefficient, radicand in terms:
-            c, r = _exact(coefficient), _exact(radicand)
+        for term in require_iterable("terms", terms):
+            c, r = map(_exact, _pair(term))
             if r < 0:
                 raise InputError(f"{quoted(str(r))} is negative and has no real square root")
             if r:
@@ -343,6 +343,14 @@ def _refuse_float(value: Any) -> None:
             f"exact arithmetic does not mix with the float {value}: give it as text, an integer "
             "or a Fraction, or round the exact number with float() first"
         )
+
+
+def _pair(term: Any) -> Sequence[Any]:
+    """Text, sets and mappings would unpack too, but not into a coefficient and a radicand."""
+    pair = list(term) if isinstance(term, np.ndarray) and term.ndim else term
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise InputError(f"a term must be a pair (coefficient, radicand); got {quoted(term)}")
+    return pair
 
 
 def _exact(value: Any) -> mpq:

@@ -183,3 +183,16 @@ def test_quotients(top, bottom):
     x, y = SqrtSum.from_terms(top), SqrtSum.from_terms(bottom)
     assert hdd.Quotient(x * y, y) == x and hdd.Quotient(x * y, y) < x + Fraction(1, 10**40)
     assert float(hdd.Quotient(x * y, y)) == float(x) and round(hdd.Quotient(5 * y, 2 * y)) == 2
+
+
+@pytest.mark.parametrize("term", [99, "12", b"12", {2, 3}, {2: 0, 3: 0}, (1, 2, 3), np.array(7)])
+def test_a_term_that_is_no_pair_is_refused(term):
+    with pytest.raises(hdd.InputError, match="must be a pair"):
+        SqrtSum.from_terms([term])
+
+
+def test_terms_come_in_any_ordered_container():
+    assert SqrtSum.from_terms(np.array([[3, 4], [1, 9]])) == 9
+    assert SqrtSum.from_terms([["1/2", "16"]]) == 2
+    with pytest.raises(hdd.InputError, match="terms must be a list"):
+        SqrtSum.from_terms(99)
