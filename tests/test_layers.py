@@ -18,6 +18,7 @@ LAYERS = [
     "floats",
     "geometry",
     "arithmetic",
+    "workers",
     "scheduling",
     "progress",
     "limits",

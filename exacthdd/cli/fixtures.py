@@ -51,7 +51,7 @@ def fixtures(
     Example: exacthdd fixtures --seed 1 --count 50 --dim 3 --out cases.json
     """
     from exacthdd import verify
-    from exacthdd.verify.workers import executor_for
+    from exacthdd.workers import executor_for
 
     if schema:
         print(dumps(verify.fixture_schema()))

@@ -93,7 +93,7 @@ def search(
     Example: exacthdd search median-in-hull --dim 3 --size 5 --seed 1
     """
     from exacthdd.verify import search as run
-    from exacthdd.verify.workers import executor_for
+    from exacthdd.workers import executor_for
 
     plan: dict[str, Any] = {
         "mode": mode,

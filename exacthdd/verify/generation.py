@@ -22,7 +22,7 @@ from exacthdd.medians.registry import Measure, measure_named
 from exacthdd.medians.results import Median
 from exacthdd.verify.cases import FORMAT, OWN_POINTS, digest
 from exacthdd.verify.families import FAMILIES, families_for
-from exacthdd.verify.workers import results
+from exacthdd.workers import results
 
 
 def fixtures(

@@ -16,7 +16,7 @@ from exacthdd.verify.claims import Conjecture, as_claim
 from exacthdd.verify.conjectures import Verdict
 from exacthdd.verify.rounds import Plan, played
 from exacthdd.verify.shrinking import shrink
-from exacthdd.verify.workers import results
+from exacthdd.workers import results
 
 FORMAT = "exacthdd-checkpoint/1"
 _SAVE_SECONDS = 1.0

@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 
 import exacthdd as hdd
 from exacthdd import verify
-from exacthdd.verify.workers import executor_for
+from exacthdd.workers import executor_for
 
 
 def test_results_do_not_depend_on_the_workers():
