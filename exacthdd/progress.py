@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -25,6 +26,20 @@ def tracked(items: Iterable[T], total: int, label: str) -> Iterator[T]:
             layout = "{desc} {percentage:3.0f}%|{bar}| {remaining} left"
             yield from tqdm(remaining, label, total, initial=done, leave=False, bar_format=layout)
             return
+
+
+@contextmanager
+def announced(activity: str, slow: bool = True) -> Iterator[None]:
+    """Name a slow step that has no measure of progress, on standard error while it lasts."""
+    if not (slow and _watched()):
+        yield
+        return
+    text = f"{activity}..."
+    print(text, end="", file=sys.stderr, flush=True)
+    try:
+        yield
+    finally:
+        print(f"\r{' ' * len(text)}\r", end="", file=sys.stderr, flush=True)
 
 
 def _watched() -> bool:

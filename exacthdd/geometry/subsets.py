@@ -1,0 +1,233 @@
+"""The d-subsets of integer points, in tiles that need little memory, and their exact normals.
+
+A subset is a *stem* of d − 1 points and one later point. Stems are numbered in colexicographic
+order, so neighbours share their last point, and with it the points that may follow. The *name* of a
+subset is its stem's number times n, plus its own last point.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from gmpy2 import mpz
+from numpy.typing import NDArray
+
+from exacthdd.arithmetic.linear import canonical, difference, independent
+from exacthdd.arithmetic.rationals import Vector
+from exacthdd.geometry.hyperplanes import Weighting
+from exacthdd.geometry.minors import Minors, expanded, normal_of
+
+Indices: TypeAlias = NDArray[np.int64]
+Integers: TypeAlias = NDArray[np.int64]
+"""Machine integers where those cannot overflow, and otherwise Python's, as objects."""
+
+_GOLDEN = (5**0.5 - 1) / 2
+_EXPANDED_DIM = 4
+"""Up to here, Laplace expansion takes fewer products than elimination."""
+_STEMS = 8
+"""Tiles hold a multiple of this many stems, to fill a kernel's lanes."""
+
+
+class Tile(NamedTuple):
+    """The subsets with these stems and last points. Steps above 1 make it a sample."""
+
+    stems: range
+    points: range
+
+    def numbers(self) -> Indices:
+        """The stems, each from a seeded place within its step."""
+        start, stop, step = self.stems.start, self.stems.stop, self.stems.step
+        numbers = np.arange(start, stop, step, dtype=np.int64)
+        if step > 1:
+            numbers += np.random.default_rng(start).integers(step, size=len(numbers))
+        return numbers[numbers < stop]
+
+    def starts(self, last: Indices, together: int = 1) -> Indices:
+        """The first point to follow each stem. A sample takes the residues in turn."""
+        starts, step = np.maximum(last + 1, self.points.start), self.points.step
+        if step > 1:
+            turns = (np.arange(len(last)) + self.stems.start // self.stems.step) // together
+            starts += ((turns * _GOLDEN % 1 * step).astype(np.int64) - starts) % step
+        return starts
+
+
+class Subsets:
+    """The subsets of distinct points that repeat `counts` times.
+
+    Under the weighting "distinct", one subset stands for each hyperplane, and the rest are left
+    out.
+    """
+
+    def __init__(
+        self, points: Sequence[Vector], counts: Sequence[int], weighting: Weighting
+    ) -> None:
+        self.points, self.weighting = points, weighting
+        self.counts = [1] * len(points) if weighting == "distinct" else counts
+        self.dim = len(points[0])
+        self.size = math.comb(len(points), self.dim)
+        self.total_weight = math.comb(sum(self.counts), self.dim)
+        """No less than the sum of the subsets' weights."""
+        self._firsts: dict[int, NDArray[np.uint8]] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Subsets, (self.points, self.counts, self.weighting)
+
+    def tiles(self, size: int, stride: int = 1) -> Iterator[Tile]:
+        """Tiles of at most about `size` that hold each subset once, or one in every `stride`."""
+        n, order = len(self.points), self.dim - 1
+        step = min(stride, 1 << (n // self.dim).bit_length() >> 2 or 1) if order else stride
+        skip, total = stride // step, math.comb(n - 1, order)
+        ends = self._binomials[-1].tolist() if order else []
+        start, width = 0, max(size // _STEMS, 1) * step
+        while start < total:
+            first = bisect_right(ends, start)
+            stop = min(start + max(width // (n - first), 1) * _STEMS * skip, total)
+            for low in range(first, n, width):
+                yield Tile(range(start, stop, skip), range(low, min(low + width, n), step))
+            start = stop
+
+    def stems(self, numbers: Indices) -> Indices:
+        """The points of the numbered stems, in d − 1 rows, the least first."""
+        stems = np.empty((self.dim - 1, len(numbers)), np.int64)
+        for i in range(self.dim - 2, 0, -1):
+            stems[i] = self._binomials[i].searchsorted(numbers, "right") - 1
+            numbers = numbers - self._binomials[i][stems[i]]
+        stems[:1] = numbers
+        return stems
+
+    def listed(self, tile: Tile) -> tuple[Indices, Indices]:
+        """The names of a tile's subsets, and their members in d rows."""
+        numbers, step = tile.numbers(), tile.points.step
+        stems = self.stems(numbers)
+        starts = tile.starts(stems[-1] if len(stems) else numbers - 1)
+        runs = np.maximum(-((starts - tile.points.stop) // step), 0)
+        last = np.repeat(starts - (np.cumsum(runs) - runs) * step, runs)
+        last += np.arange(0, len(last) * step, step)
+        names = np.repeat(numbers * len(self.points), runs) + last
+        members = np.vstack([np.repeat(stems, runs, axis=1), last])
+        if self.weighting == "distinct" and self.dim > 1:
+            chosen = self._are_first(names)
+            return names[chosen], members.compress(chosen, axis=1)
+        return names, members
+
+    def members(self, names: Indices) -> Indices:
+        """The points of the named subsets, in d rows."""
+        numbers, last = np.divmod(names, len(self.points))
+        return np.vstack([self.stems(numbers), last])
+
+    def weights(self, members: Indices) -> Integers:
+        """How often each subset occurs."""
+        if self.total_weight == self.size:
+            return np.ones(members.shape[1], np.int64)
+        weights: Integers = self._counts[members].prod(axis=0)
+        return weights
+
+    @cached_property
+    def normal_bound(self) -> int:
+        """A bound on every minor of edges, and on every partial sum of one."""
+        # A minor of order k sums k! products of one difference from each of k columns.
+        ranges = sorted((max(max(c) - min(c), 1) for c in zip(*self.points)), reverse=True)
+        return max(ranges[0], math.factorial(self.dim - 1) * math.prod(ranges[:-1]))
+
+    @cached_property
+    def coordinates(self) -> Integers:
+        """The points less the first one, in d rows."""
+        fits = self.normal_bound ** (1 if self.dim <= _EXPANDED_DIM else 2) < 2**62
+        columns = np.array(self.points, object).T
+        return np.ascontiguousarray(columns - columns[:, :1], np.int64 if fits else object)
+
+    def normals(self, members: Indices) -> Integers:
+        """The cofactors of each subset's edges, up to a sign for the subset, in d rows."""
+        if not 1 < self.dim <= _EXPANDED_DIM:
+            return self._complements([*members[-2::-1], members[-1]])[:, 0].T
+        base = self.coordinates[:, members[0]]
+        minors: Minors[Integers] = {}
+        for member in members[1:]:
+            minors = expanded(minors, list(self.coordinates[:, member] - base))
+        return np.array(normal_of(minors))
+
+    def _complements(self, members: Sequence[Indices]) -> Integers:
+        """For each set of k points, d − k + 1 vectors that span the normals; zeros if dependent.
+
+        Each point removes one vector, by a step of Bareiss's elimination. So each entry is a minor
+        of the edges, and the divisions are exact. Neighbours share the steps of equal first points.
+        """
+        points, count = self.coordinates.T, len(members[0])
+        if points.dtype == object and self.dim > _EXPANDED_DIM:
+            points = points * mpz(1)  # GMP divides long numbers far faster.
+        basis, divisor = np.eye(self.dim, dtype=points.dtype)[None], np.ones(1, points.dtype)
+        group, fresh = np.zeros(count, np.int64), np.diff(members[0], prepend=-1) != 0
+        for member in members[1:]:
+            fresh |= np.diff(member, prepend=-1) != 0
+            basis, divisor = basis[group[fresh]], divisor[group[fresh]]
+            edges = points[member[fresh]] - points[members[0][fresh]]
+            heights = (basis * edges[:, None]).sum(axis=2)
+            each, pivot = np.arange(len(basis)), (heights != 0).argmax(axis=1)
+            top, height = basis[each, pivot], heights[each, pivot]
+            basis[each, pivot], heights[each, pivot] = basis[:, 0], heights[:, 0]
+            basis = basis[:, 1:] * height[:, None, None] - heights[:, 1:, None] * top[:, None]
+            basis //= divisor[:, None, None]
+            group, divisor = np.cumsum(fresh) - 1, np.where(height != 0, height, 1)
+        return basis[group]
+
+    @cached_property
+    def _counts(self) -> Integers:
+        return np.array(self.counts, np.int64 if self.total_weight < 2**63 else object)
+
+    @cached_property
+    def _binomials(self) -> Indices:
+        """C(j, i + 1) at [i, j], or a large number where that is more than any stem's."""
+        n = len(self.points)
+        rows = [[min(math.comb(j, i), 2**62) for j in range(n)] for i in range(1, self.dim)]
+        return np.array(rows, np.int64)
+
+    def _are_first(self, names: Indices) -> NDArray[np.bool_]:
+        """Whether each named subset is the first to span its hyperplane. The bits are kept."""
+        n, chosen = len(self.points), np.zeros(len(names), bool)
+        stems, total = max(2**15 // n, 1), math.comb(n - 1, self.dim - 1)
+        pages, places = np.divmod(names, stems * n)
+        cuts = [*np.flatnonzero(np.diff(pages, prepend=-1)).tolist(), len(names)]
+        for start, stop in pairwise(cuts):
+            if (page := int(pages[start])) not in self._firsts:
+                numbers = np.arange(page * stems, min((page + 1) * stems, total))
+                self._firsts[page] = np.packbits(self._first_points(self.stems(numbers)))
+            chosen[start:stop] = np.unpackbits(self._firsts[page])[places[start:stop]]
+        return chosen
+
+    def _first_points(self, stems: Indices) -> NDArray[np.bool_]:
+        """For each stem and point, whether they could be the greedy basis of their hyperplane.
+
+        That basis takes each point that is independent of those before it. So its stem is the
+        greedy basis of the stem's own flat, and its last point is the hyperplane's first one off
+        that flat. Seen along the flat, the hyperplanes through it are the directions (s, t) of a
+        plane.
+        """
+        basis = self._complements(list(stems[::-1]))
+        if self.normal_bound >= 2**52 or basis.dtype == object:
+            basis = np.frompyfunc(int, 1, 1)(basis)
+        heights = basis @ self.coordinates
+        s, t = (heights[:, i] - heights[np.arange(len(basis)), i, stems[0], None] for i in (0, 1))
+        size = abs(s) + abs(t)
+        flat = size == 0
+        # One division of exact integers: equal directions get equal doubles.
+        slopes = (np.where(t > 0, s, np.where(t < 0, -s, size)) / (size + flat)).astype(float)
+        slopes[flat] = np.nan
+        order = slopes.argsort(axis=1, kind="stable")
+        rows, places = np.nonzero(np.diff(np.take_along_axis(slopes, order, 1)) == 0)
+        before, after = (rows, order[rows, places]), (rows, order[rows, places + 1])
+        first: NDArray[np.bool_] = ~flat
+        first[after] = False
+        differ = s[before].astype(object) * t[after] != t[before].astype(object) * s[after]
+        for row in set(rows[differ].tolist()):  # Unequal directions shared a double.
+            seen: dict[Vector, int] = {}
+            for j, direction in enumerate(zip(s[row].tolist(), t[row].tolist())):
+                first[row, j] = any(direction) and seen.setdefault(canonical(direction), j) == j
+        for row in np.flatnonzero((flat.sum(axis=1) >= self.dim) & first.any(axis=1)).tolist():
+            on = np.flatnonzero(flat[row]).tolist()
+            greedy = independent(difference(self.points[i], self.points[on[0]]) for i in on)
+            first[row] &= [on[i] for i in (0, *greedy)] == stems[:, row].tolist()
+        return first
