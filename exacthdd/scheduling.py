@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from exacthdd.errors import require_integer
 from exacthdd.progress import tracked
@@ -11,6 +11,7 @@ from exacthdd.progress import tracked
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
+S = TypeVar("S")
 T = TypeVar("T")
 
 
@@ -22,7 +23,7 @@ def thread_count(threads: int | None) -> int:
 
 
 def in_order(
-    function: Callable[[Any], T], tasks: Iterable[Any], executor: "Executor | None", ahead: int
+    function: Callable[[S], T], tasks: Iterable[S], executor: "Executor | None", ahead: int
 ) -> Generator[T, None, None]:
     """map(function, tasks), with at most `ahead` tasks submitted and not yet consumed.
 
@@ -45,10 +46,10 @@ def in_order(
 
 
 def on_threads(
-    function: Callable[[Any], T], tasks: Sequence[Any], threads: int, label: str
+    function: Callable[[S], T], tasks: Sequence[S], threads: int, label: str
 ) -> Iterator[T]:
     """map(function, tasks) on threads that end with the call, so a later fork inherits none."""
-    if threads == 1 or len(tasks) == 1:
+    if threads == 1 or len(tasks) <= 1:
         yield from tracked(map(function, tasks), len(tasks), label)
         return
     from concurrent.futures import ThreadPoolExecutor

@@ -19,6 +19,7 @@ LAYERS = [
     "geometry",
     "arithmetic",
     "workers",
+    "pools",
     "scheduling",
     "progress",
     "limits",
