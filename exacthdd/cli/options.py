@@ -6,16 +6,20 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
 from exacthdd.errors import InputError, inert, quoted, require_choice
-from exacthdd.io.files import name_of, require_writable
-from exacthdd.io.tables import Reading, Table, read_table
+from exacthdd.geometry.pointset import PointSet
+from exacthdd.geometry.queries import Queries
+from exacthdd.io.files import is_same_file, name_of, require_writable
+from exacthdd.io.tables import Reading, Table, read_queries, read_table
 from exacthdd.limits import Limits
 
+Rows = TypeVar("Rows")
 File = Annotated[str, Argument(metavar="FILE", help="A table of points, or - for standard input.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 MeasureName = Annotated[
@@ -51,6 +55,9 @@ def _reading(
         bool,
         Option("--drop-missing", help="Drop rows with a missing or bad number, and count them."),
     ] = False,
+    all_rows: Annotated[
+        bool, Option("--all-rows", help="Read rows that look like counts or totals as points too.")
+    ] = False,
     delimiter: Annotated[
         str | None,
         Option(
@@ -74,12 +81,15 @@ def _reading(
         ),
     ] = None,
     skip: Annotated[int, Option(metavar="N", help="Pass over the first N lines.")] = 0,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    sheet: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The sheet of a workbook, or the array of an .npz file."),
+    ] = None,
     floats: Annotated[
         str,
         Option(
             metavar="POLICY",
-            help="Read .npy and .xlsx floats as decimal or binary. Text is always exact.",
+            help="Read the floats of binary files as decimal or binary. Text is always exact.",
         ),
     ] = "decimal",
     coincident: Annotated[
@@ -103,6 +113,7 @@ def _reading(
         drop_missing,
         *policies,
         limits_from(limit),
+        all_rows,
     )
 
 
@@ -136,29 +147,38 @@ def limits_from(settings: list[str] | None) -> Limits:
     return Limits(**changed)
 
 
-def table_from(source: str, how: Reading) -> Table:
+def table_from(source: str, how: Reading) -> Table[PointSet]:
     """Read a table, and say what was used and what was passed over."""
-    table = read_table(source, how)
+    return _reported(source, read_table(source, how))
+
+
+def queries_from(source: str, P: PointSet, how: Reading, file: str) -> Table[Queries]:
+    """Read the queries for the points P of `file`. Options that choose a part are for that."""
+    if not is_same_file(source, file):
+        how = how._replace(columns=None, skip=0, sheet=None)
+    return _reported(source, read_queries(source, P, how))
+
+
+def _reported(source: str, table: Table[Rows]) -> Table[Rows]:
     for text in table.notices:
         notice(f"{name_of(source)}: {text}")
-    P = table.points
-    notice(f"{len(P):,} row{'s' * (len(P) != 1)}; columns: {', '.join(P.columns or ())}")
+    count = len(table.rows)
+    notice(f"{count:,} row{'s' * (count != 1)}; columns: {', '.join(table.columns)}")
     return table
 
 
 def require_output(path: str, *inputs: str | None) -> None:
-    """Refuse an output that cannot be written, or that would replace an input."""
+    """Refuse an output that cannot be written, or that would change an input."""
     require_writable(path)
-    for source in inputs:
-        if (
-            source
-            and os.path.isfile(source)
-            and os.path.isfile(path)
-            and os.path.samefile(source, path)
-        ):
-            raise InputError(f"{name_of(path)} is also the input; name another output file")
+    target = 1 if path == "-" else path
+    for source in filter(None, inputs):
+        if is_same_file(0 if source == "-" else source, target) and os.path.isfile(target):
+            name = "standard output" if path == "-" else name_of(path)
+            raise InputError(f"{name} is also the input; name another output file")
 
 
 def notice(text: str) -> None:
-    """A line on standard error."""
-    print(inert(text), file=sys.stderr)
+    """A line on standard error. No result is lost because that is closed or full."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(inert(text), file=sys.stderr)

@@ -1,6 +1,6 @@
 """Python containers of numbers as exact points."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -9,24 +9,28 @@ from numpy.typing import NDArray
 
 from exacthdd.arithmetic.rationals import FloatPolicy, Point, to_rational
 from exacthdd.errors import InputError, LimitError, quoted
+from exacthdd.geometry.frames import Labels, NamedColumns, is_frame, named_columns
+from exacthdd.geometry.labels import places_of, require_same_order
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 
 
-def column_names(table: Any) -> tuple[str, ...] | None:
-    """The names of a DataFrame's columns."""
-    return tuple(map(str, table.columns)) if hasattr(table, "columns") else None
+def column_names(table: object) -> tuple[str, ...] | None:
+    """The names of a frame's coordinates."""
+    return named_columns(table).names if is_frame(table) else None
+
+
+def series_labels(table: object) -> Labels | None:
+    """The index of a pandas Series."""
+    index = getattr(table, "index", None)
+    return tuple(index) if isinstance(index, Iterable) else None
 
 
 def raw_rows(table: Any, what: str) -> list[Any]:
-    """The rows of a list, an array or a DataFrame, each number still of its own type."""
-    if hasattr(table, "columns"):
-        # Column by column, since one array for all would round integers and widen float32.
-        columns = (
-            (column for _, column in table.items())
-            if hasattr(table, "items")
-            else (table[name] for name in table.columns)
-        )
-        return list(zip(*(_entries(column) for column in columns)))
+    """The rows of a list, an array or a frame, each number still of its own type."""
+    if is_frame(table):
+        table = named_columns(table)
+    if isinstance(table, NamedColumns):
+        return list(zip(*(_entries(field.values) for field in table.coordinates)))
     if is_scalar(table) or isinstance(table, Mapping):
         hint = (
             "; read a file with read_points"
@@ -55,28 +59,48 @@ def exact_table(table: Any, floats: FloatPolicy, limits: Limits) -> tuple[Point,
 
 
 def exact_rows(
-    rows: Iterable[Any], dim: int | None, floats: FloatPolicy, limits: Limits, what: str = "row"
+    rows: Iterable[object],
+    dim: int | None,
+    floats: FloatPolicy,
+    limits: Limits,
+    what: str = "row",
+    names: Sequence[str] | None = None,
 ) -> tuple[Point, ...]:
     """The rows as exact points of one length. A bare number is a point on the line."""
     points = []
     for index, row in enumerate(rows):
-        point = exact_point(row, dim, floats, limits, f"{what} {index}")
+        point = exact_point(row, dim, floats, limits, f"{what} {index}", names)
         dim = len(point)
         points.append(point)
     return tuple(points)
 
 
-def row_entries(row: Any, what: str) -> list[Any]:
-    """The numbers of one row."""
+def row_entries(row: object, what: str, names: Sequence[str] | None = None) -> list[Any]:
+    """The numbers of one row. If it has all these names, as a Series may, they give the order."""
     if isinstance(row, Mapping | Set):
         raise InputError(f"{what} is a {type(row).__name__}; give the coordinates in order")
-    return [row] if is_scalar(row) else _entries(row)
+    own = getattr(row, "_fields", None) or series_labels(row)
+    if isinstance(row, np.void) and row.dtype.names:
+        own, row = row.dtype.names, [row[name] for name in row.dtype.names]
+    entries = [row] if is_scalar(row) else _entries(row)
+    if names and own:
+        if places := places_of(names, list(map(str, own))):
+            return [entries[j] for j in places]
+        require_same_order(names, list(map(str, own)))
+    return entries
 
 
-def exact_point(row: Any, dim: int | None, floats: FloatPolicy, limits: Limits, what: str) -> Point:
-    """One row as an exact point. `what` names it in errors."""
+def exact_point(
+    row: Any,
+    dim: int | None,
+    floats: FloatPolicy,
+    limits: Limits,
+    what: str,
+    names: Sequence[str] | None = None,
+) -> Point:
+    """One row as an exact point. `what` names it in errors, and `names` orders named entries."""
     if type(row) not in (list, tuple):
-        row = row_entries(row, what)
+        row = row_entries(row, what, names)
     if dim is None:
         limits.require("dimension", len(row), "a point has {} coordinates")
         if not row:
@@ -107,7 +131,7 @@ def is_scalar(value: Any) -> bool:
 
 def _entries(values: Any) -> list[Any]:
     if hasattr(values, "to_numpy"):
-        values = values.to_numpy()
+        values = np.asarray(values)
     if isinstance(values, np.ndarray):
         if values.dtype == np.float64 or values.dtype.kind in "iu":
             return list(values.tolist())
@@ -117,10 +141,15 @@ def _entries(values: Any) -> list[Any]:
 
 def double_rows(table: Any, dim: int) -> NDArray[np.float64] | None:
     """The rows as an (m, dim) array, if all are finite doubles or integers that doubles hold."""
-    if hasattr(table, "dtypes") and hasattr(table, "columns"):
-        if not all(kind in (np.float64, np.int64) for kind in table.dtypes):
+    if is_frame(table):
+        table = named_columns(table)
+    if isinstance(table, NamedColumns):
+        columns = [field.values for field in table.coordinates]
+        if not all(c.dtype == np.float64 or c.dtype.kind in "iu" for c in columns):
             return None
-        table = table.to_numpy()
+        if any(np.ma.is_masked(column) for column in columns):
+            return None
+        table = np.column_stack(columns)
         whole = True
     elif type(table) is np.ndarray:
         whole = table.dtype.kind in "iu"

@@ -1,101 +1,260 @@
 """Which columns of a table are coordinates, and which are labels."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from exacthdd.errors import InputError, quoted, require_integer
-from exacthdd.io.layout import Layout
-from exacthdd.io.numerals import is_missing, is_numeric
+from exacthdd.arithmetic.rationals import to_rational
+from exacthdd.errors import HDDError, InputError, quoted, require_integer
+from exacthdd.geometry.labels import (
+    folded,
+    hide_numbers,
+    hides_number,
+    is_identifier,
+    is_saved_index,
+    numbers_rows,
+    places_of,
+)
+from exacthdd.io.numerals import is_missing, is_numeric, plain, quantity, vector
+from exacthdd.io.reading import Grid, Reading
 
-_INDEX_NAME = re.compile(r"(Unnamed: [0-9]+)?")
+_POSITION = re.compile(
+    r"(.*[._ ])?(pos(ition)?|points?|pt|coord(inate)?s?|xyz?|loc(ation)?|geom(etry)?|wkt|vertex|"
+    r"cent(re|er|roid))",
+    re.I,
+)
+_PERIOD = re.compile(r"(19|20)[0-9]{2}/([0-9]{2}){1,2}|(0[1-9]|1[0-2])/(19|20)[0-9]{2}")
 
 
 class Column(NamedTuple):
-    """A column's number from 1, its name or "", and its cells."""
+    """A column's number from 1, its name or "", and its cells.
+
+    A column of points is spread into several with its number, and its title among their `groups`.
+    """
 
     number: int
     name: str
-    cells: list[Any]
+    cells: Sequence[object]
+    groups: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
         return self.name or f"column {self.number}"
 
 
-def sorted_out(
-    layout: Layout,
-    wanted: str | Iterable[str | int] | None,
-    preferred: Sequence[str],
-    notices: list[str],
-) -> tuple[list[Column], list[Column]]:
+def sorted_out(grid: Grid, how: Reading, notices: list[str]) -> tuple[list[Column], list[Column]]:
     """The coordinates and the labels. One number makes a column numeric: no bad cell hides it."""
-    columns = _columns(layout)
-    if preferred and set(map(_folded, preferred)) <= {_folded(c.name) for c in columns}:
-        wanted = preferred
-    unnamed = sum(1 for _ in takewhile(lambda c: _INDEX_NAME.fullmatch(c.name), columns))
+    columns = [part for column in _columns(grid) for part in _spread(column)]
+    names = [column.name for column in columns]
+    unnamed = sum(1 for _ in takewhile(is_saved_index, names))
     indices = unnamed if unnamed < len(columns) else 0
-    numeric = [c for c in columns[indices:] if any(map(is_numeric, c.cells))]
-    chosen = (
-        numeric
-        if wanted is None
-        else [columns[j] for j in _selected(wanted, [c.title for c in columns])]
-    )
-    if not chosen:
-        raise InputError("no column holds numbers" if wanted is None else "no column is chosen")
-    columns[:indices] = [c._replace(name="index") for c in columns[:indices] if any(c.cells)]
-    taken = {c.number for c in (*numeric, *chosen)}
-    labels = [c for c in columns if c.number not in taken and (c.name or any(c.cells))]
-    for what, empty in (("labels, not coordinates", False), ("no values, so left out", True)):
-        titles = [quoted(c.title) for c in labels if all(map(is_missing, c.cells)) == empty]
-        if titles and wanted is None:
-            notices.append(f"{what}: {', '.join(titles)}")
-    return chosen, labels
-
-
-def _columns(layout: Layout) -> list[Column]:
-    """The columns. Short rows are filled with empty cells."""
-    if not layout.rows:
-        raise InputError("the table has no data rows")
-    width = len(layout.names or layout.rows[0].cells)
-    for row in layout.rows:
-        if any(cell != "" for cell in row.cells[width:]):
-            raise InputError(
-                f"{layout.unit} {row.line} has {len(row.cells)} cells, but the "
-                f"{'header' if layout.names else 'first row'} has {width}: "
-                f"column {width + 1} is extra"
-            )
-    return [
-        Column(j + 1, name, [row.cells[j] if j < len(row.cells) else "" for row in layout.rows])
-        for j, name in enumerate(layout.names or [""] * width)
+    places = places_of(how.preferred, names)
+    if places is None and how.columns is not None:
+        places = _selected(how.columns, columns)
+    labels = [
+        j
+        for j, column in enumerate(columns)
+        if j < indices or column.number - 1 in grid.nominal or _holds_labels(column, names, j)
+    ]
+    titles = ["index" if j < indices and any(c.cells) else c.title for j, c in enumerate(columns)]
+    if places is None:
+        places = _coordinates(columns, labels, grid, notices)
+        shown = [j for j in labels if names[j] or any(columns[j].cells)]
+        for what, empty in (("labels, not coordinates", False), ("no values, so left out", True)):
+            left = [titles[j] for j in shown if all(map(is_missing, columns[j].cells)) == empty]
+            if left:
+                notices.append(f"{what}: {_listed(left)}")
+    if not places:
+        raise InputError("no column is chosen")
+    how.limits.require("dimension", len(places), "a point has {} coordinates")
+    return [_without_unit(columns[j], notices) for j in places], [
+        columns[j]._replace(name=titles[j])
+        for j in labels
+        if j not in places and (names[j] or any(columns[j].cells))
     ]
 
 
-def _selected(wanted: str | Iterable[str | int], titles: Sequence[str]) -> list[int]:
+def require_dense(height: int, width: int, filled: int) -> None:
+    """Refuse a table that would be huge only because of its absent cells."""
+    if height * width > max(10**6, 10 * filled):
+        raise InputError(
+            f"this is no table: its {height:,} rows have {width:,} columns between them, "
+            f"but only {filled:,} cells"
+        )
+
+
+def _columns(grid: Grid) -> list[Column]:
+    """The columns. Short rows are filled with empty cells."""
+    if not grid.rows:
+        raise InputError("the table has no data rows")
+    width = len(grid.names or grid.rows[0].cells)
+    require_dense(len(grid.rows), width, sum(len(row.cells) for row in grid.rows))
+    for row in grid.rows:
+        if len(row.cells) > width and any(cell != "" for cell in row.cells[width:]):
+            raise InputError(
+                f"{grid.unit} {row.line} has {len(row.cells)} cells, but the "
+                f"{'header' if grid.names else 'first row'} has {width}: "
+                f"column {width + 1} is extra"
+            )
+    return [
+        Column(j + 1, name, [row.cells[j] if j < len(row.cells) else "" for row in grid.rows])
+        for j, name in enumerate(grid.names or [""] * width)
+    ]
+
+
+def _spread(column: Column) -> Iterator[Column]:
+    """A column of lists, of dicts or of texts such as (1, 2), as one column for each entry."""
+    cells = column.cells
+    first = next((cell for cell in cells if not is_missing(cell)), None)
+    if isinstance(first, str) and vector(first):
+        cells = [(isinstance(cell, str) and vector(cell)) or cell for cell in cells]
+    if not {list, dict} & set(map(type, cells)):
+        yield column
+        return
+    entries = [
+        {f"[{j}]": x for j, x in enumerate(cell)}
+        if isinstance(cell, list)
+        else {f".{key}": x for key, x in cell.items()}
+        if isinstance(cell, dict)
+        else {}
+        for cell in cells
+    ]
+    keys = dict.fromkeys(key for entry in entries for key in entry)
+    require_dense(len(cells), len(keys), sum(map(len, entries)))
+    for key in keys:
+        # A cell of another shape is repeated in brackets: it is no coordinate, and errors show it.
+        part = [
+            entry.get(key, "") if entry or is_missing(cell) else f"<{cell}>"
+            for entry, cell in zip(entries, cells)
+        ]
+        groups = (*column.groups, column.title)
+        yield from _spread(Column(column.number, column.title + key, part, groups))
+
+
+def _holds_labels(column: Column, names: Sequence[str], place: int) -> bool:
+    name = column.name.rpartition(".")[2] if column.groups else column.name
+    is_named = numbers_rows(names, place, True) or bool(column.groups and is_identifier(name))
+    if not any(map(is_numeric, column.cells)):
+        return is_named or not hide_numbers(_texts(column))
+    if all(isinstance(cell, str) and _PERIOD.fullmatch(cell) for cell in column.cells):
+        return True  # Seasons such as 2020/21, and months such as 03/2021, are no fractions.
+    if not is_named:
+        return False
+    values = [_whole(cell) for cell in column.cells if is_numeric(cell)]
+    distinct = len(set(values)) == len(values)
+    return None not in values and (distinct or numbers_rows(names, place, distinct))
+
+
+def _texts(column: Column) -> Iterator[str]:
+    return (cell for cell in column.cells if isinstance(cell, str) and not is_missing(cell))
+
+
+def _whole(cell: object) -> int | None:
+    if isinstance(cell, str) and len(cell) < 100 and cell.isdecimal():
+        return int(cell)
+    with suppress(HDDError):
+        value = to_rational(plain(cell, ".") or plain(cell, ",") if isinstance(cell, str) else cell)
+        return int(value) if value.denominator == 1 else None
+    return None
+
+
+def _coordinates(
+    columns: list[Column], labels: list[int], grid: Grid, notices: list[str]
+) -> list[int]:
+    """The columns that are no labels; or the parts of the one column that holds the points."""
+    places = sorted(set(range(len(columns))) - set(labels))
+    if not places:
+        numeric = [columns[j].title for j in labels if any(map(is_numeric, columns[j].cells))]
+        hint = f" but the labels {_listed(numeric)}; --columns makes them coordinates"
+        raise InputError("no column holds numbers" + hint * bool(numeric))
+    groups = dict.fromkeys(group for j in places for group in columns[j].groups)
+    positions = [group for group in groups if _POSITION.fullmatch(group)]
+    inner = [j for j in places if positions and positions[-1] in columns[j].groups]
+    if inner and set(positions) <= set(columns[inner[0]].groups):
+        if others := [columns[j].title for j in places if j not in inner]:
+            notices.append(
+                f"the points are {quoted(positions[-1])}, so left out: {_listed(others)}"
+            )
+        places = inner
+    elif groups and len({columns[j].groups[-1:] for j in places}) > 1:
+        found = dict.fromkeys((columns[j].groups or [columns[j].title])[-1] for j in places)
+        raise InputError(
+            f"the points could be in any of {_listed(list(found))}; choose with --columns"
+        )
+    for j in places:
+        column = columns[j]
+        if not any(map(is_numeric, column.cells)) and _unit(column) is None:
+            row = next(i for i, cell in enumerate(column.cells) if hides_number(str(cell)))
+            name = f" ({quoted(column.name)})" * bool(column.name)
+            raise InputError(
+                f"{grid.unit} {grid.rows[row].line}, column {column.number}{name}: "
+                f"{quoted(column.cells[row])} holds a number inside something else. Write the "
+                "numbers of this column alone, or choose other columns with --columns"
+            )
+        if len(places) > 1 and (doubt := _doubt(column, j == places[0])):
+            notices.append(f"{quoted(column.title)} {doubt}, but was read as a coordinate")
+    return places
+
+
+def _doubt(column: Column, is_first: bool) -> str | None:
+    """Why a column of numbers may be no coordinate, though nothing shows it for certain."""
+    if is_identifier(column.name):
+        return "is named like an identifier"
+    start = [_whole(cell) for cell in column.cells[:100]] if is_first else []
+    counts = any(start == list(range(base, base + len(start))) for base in (0, 1))
+    return "counts the rows" if len(start) > 3 and counts and folded(column.name) != "x" else None
+
+
+def _unit(column: Column) -> str | None:
+    """The unit that every cell has."""
+    units = set()
+    for cell in column.cells:
+        if not is_missing(cell):
+            if (found := quantity(cell)) is None:
+                return None
+            units.add(found[1])
+    return units.pop() if len(units) == 1 else None
+
+
+def _without_unit(column: Column, notices: list[str]) -> Column:
+    if (unit := _unit(column)) is None:
+        return column
+    notices.append(f"{quoted(column.title)} was read without its unit {quoted(unit)}")
+    return column._replace(cells=[(quantity(cell) or [cell])[0] for cell in column.cells])
+
+
+def _selected(wanted: str | Iterable[str | int], columns: Sequence[Column]) -> list[int]:
+    titles = [column.title for column in columns]
     if isinstance(wanted, str):
         wanted = [wanted] if wanted in titles else [name.strip() for name in wanted.split(",")]
-    chosen = []
+    chosen: list[int] = []
     for name in wanted if isinstance(wanted, Iterable) else [wanted]:
         if isinstance(name, str):
             found = [j for j, title in enumerate(titles) if title == name]
+            found = found or [j for j, title in enumerate(titles) if folded(title) == folded(name)]
+            if len(found) > 1:
+                raise InputError(f"more than one column is called {quoted(name)}; give its number")
             found = found or [
-                j for j, title in enumerate(titles) if _folded(title) == _folded(name)
+                j
+                for j, column in enumerate(columns)
+                if folded(name) in map(folded, column.groups) or str(column.number) == name
             ]
-            found = found or [j for j in range(len(titles)) if str(j + 1) == name]
         else:
-            found = [j for j in [require_integer("a column's position", name)] if j < len(titles)]
-        if len(found) != 1:
-            problem = "more than one column is called" if found else "there is no column"
+            number = require_integer("a column's position", name) + 1
+            found = [j for j, column in enumerate(columns) if column.number == number]
+        if not found:
             raise InputError(
-                f"{problem} {quoted(name)}; the columns are {', '.join(map(quoted, titles[:30]))}"
+                f"there is no column {quoted(name)}; the columns are {_listed(titles)}"
             )
-        if found[0] in chosen:
+        if set(found) & set(chosen):
             raise InputError(f"the column {quoted(name)} is chosen twice")
-        chosen.append(found[0])
+        chosen += found
     return chosen
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).strip().casefold()
+def _listed(titles: Sequence[str]) -> str:
+    return ", ".join(map(quoted, titles[:30])) + f" and {len(titles) - 30:,} more" * (
+        len(titles) > 30
+    )

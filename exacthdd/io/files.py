@@ -1,32 +1,29 @@
-"""Bytes in, within a size limit and decoded; and files out, atomically."""
+"""Bytes in, within a size limit; and files out, so that nothing is lost."""
 
-import codecs
 import os
+import re
 import stat
 import sys
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias, cast
 
 from exacthdd.errors import InputError, inert, quoted
+from exacthdd.io.content import Stream, read_stream
 from exacthdd.limits import Limits, require_limits
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+FilePath: TypeAlias = str | os.PathLike[str]
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/([0-9]{1,9})")
 
 
-def name_of(source: Any) -> str:
-    """How messages name a path, "-" or an open file."""
+def name_of(source: object) -> str:
+    """How messages name a path, "-" or an open file that is read."""
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else inert(os.fsdecode(source))
     return "the input"
 
 
-def read_bytes(source: Any, limits: Limits) -> bytes:
+def read_bytes(source: object, limits: Limits) -> bytes:
     """The content of a path, of "-" for standard input, or of an open file."""
     require_limits(limits)
     if isinstance(source, str) and source == "-" and sys.stdin is None:
@@ -34,77 +31,116 @@ def read_bytes(source: Any, limits: Limits) -> bytes:
     try:
         if isinstance(source, str | os.PathLike) and source != "-":
             with open(source, "rb") as file:
-                limits.require(
-                    "file_bytes", os.fstat(file.fileno()).st_size, "the file has {} bytes"
-                )
-                return _read(file, limits)
+                size = os.fstat(file.fileno()).st_size
+                limits.require("file_bytes", size, "the file has {} bytes")
+                return read_stream(file, limits)
         if isinstance(source, str):
-            return _read(getattr(sys.stdin, "buffer", sys.stdin), limits)
+            return read_stream(getattr(sys.stdin, "buffer", sys.stdin), limits)
         if hasattr(source, "read"):
-            return _read(source, limits)
+            return read_stream(cast(Stream, source), limits)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {name_of(source)}: {_reason(error)}") from None
+        raise InputError(f"cannot read {name_of(source)}: {reason(error)}") from None
     raise InputError(f"{quoted(source)} is neither a path nor an open file")
 
 
-def _read(file: Any, limits: Limits) -> bytes:
-    data = bytearray()
-    while chunk := file.read(2**20):
-        data += chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
-        limits.require("file_bytes", len(data), "the input has at least {} bytes")
-    return bytes(data)
+def write_atomically(path: FilePath, data: bytes) -> None:
+    """Replace a file whole or not at all. Links are followed.
 
-
-def decoded(data: bytes, encoding: str | None, notices: list[str]) -> str:
-    """Text by the given encoding, a byte-order mark, UTF-16's zero bytes, UTF-8 or Windows-1252."""
-    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and 3 * max(data[0::2].count(0), data[1::2].count(0)) > len(data):
-        encoding = "utf-16-be" if data[0::2].count(0) > data[1::2].count(0) else "utf-16-le"
+    A device or a pipe is written to. So is "-", which is standard output, and any other name of a
+    stream that is already open: replacing the file behind it would lose what it holds.
+    """
+    require_writable(path)
     try:
-        text = data.decode(encoding or "utf-8")
-    except (LookupError, TypeError):
-        raise InputError(f"{quoted(encoding)} is not a text encoding") from None
-    except ValueError as error:
-        if encoding:
-            raise InputError(f"the text is not valid {inert(encoding)}: {error}") from None
-        notices.append(
-            "the text is not UTF-8, so it was read as Windows-1252; --encoding sets another"
-        )
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise InputError("this is a binary file, not a table in text, JSON, .npy or .xlsx")
-    return text.replace("\ufeff", "").rstrip("\x1a")
-
-
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
-    """Replace a file whole or not at all. Links are followed; a device or pipe is written to."""
-    target = Path(os.path.realpath(path))
-    draft = target.parent / f".{target.name[:100]}.{os.urandom(6).hex()}.part"
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            Path(path).write_bytes(data)
-            return
-        try:
-            with open(draft, "xb") as file:
+        if path == "-" and not hasattr(sys.stdout, "buffer"):  # As in a notebook
+            sys.stdout.write(data.decode())
+        elif path == "-":
+            sys.stdout.flush()
+            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.flush()
+        elif (descriptor := _open_descriptor(path)) is not None:
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()
+            with open(descriptor, "wb", closefd=False) as file:
                 file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
+        elif os.path.exists(path) and not os.path.isfile(path):
+            Path(path).write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except BrokenPipeError:
+        raise
+    except (OSError, ValueError) as error:
+        raise _unwritable(path, reason(error)) from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.parent / f".{target.name[:50]}.{os.urandom(6).hex()}.part"
+    try:
+        with open(draft, "xb") as file:
             if target.exists():
                 draft.chmod(stat.S_IMODE(target.stat().st_mode))
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _open_descriptor(path: FilePath) -> int | None:
+    if named := _DESCRIPTOR.fullmatch(os.fspath(path)):
+        return int(named[1])
+    return next((descriptor for descriptor in (1, 2) if is_same_file(path, descriptor)), None)
+
+
+def is_same_file(first: FilePath | int, second: FilePath | int) -> bool:
+    """Whether two paths or descriptors lead to one existing file."""
+    with suppress(OSError, ValueError):
+        return os.path.samestat(os.stat(first), os.stat(second))
+    return False
+
+
+def is_standard_output(path: FilePath | None) -> bool:
+    """Whether what is written to the path would mix with what is printed."""
+    return path is not None and (path == "-" or is_same_file(path, 1))
+
+
+def require_writable(path: FilePath) -> None:
+    """Refuse a path that cannot or should not be written, before any long work is done for it."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{quoted(path)} is not a path")
+    if path == "-" and sys.stdout is None:
+        raise _unwritable(path, "it is closed")
+    if path == "-" or _open_descriptor(path) is not None:
+        return
+    try:
+        target = Path(os.path.realpath(path))
+        if target.is_dir() or os.fspath(path).endswith(os.sep):
+            problem = "it is a folder"
+        elif os.path.exists(path) and not os.path.isfile(path):
+            return
+        elif not target.parent.is_dir():
+            problem = "its folder does not exist"
+        elif target.exists() and not _may_write(target):
+            problem = "it is read-only"
+        elif not os.access(target.parent, os.W_OK):
+            problem = "its folder is read-only"
+        else:
+            return
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot write {name_of(path)}: {_reason(error)}") from None
+        problem = reason(error)
+    raise _unwritable(path, problem)
 
 
-def require_writable(path: str | os.PathLike[str]) -> None:
-    """Refuse a path that surely cannot be written, before any long work is done for it."""
-    target = Path(os.path.realpath(path))
-    if target.is_dir() or not target.parent.is_dir():
-        reason = "it is a folder" if target.is_dir() else "its folder does not exist"
-        raise InputError(f"cannot write {name_of(path)}: {reason}")
+def _may_write(file: Path) -> bool:
+    """The mode counts too, since the superuser has access to every file."""
+    return os.access(file, os.W_OK) and bool(file.stat().st_mode & 0o222)
 
 
-def _reason(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error).lower()
+def _unwritable(path: FilePath, problem: str) -> InputError:
+    name = "standard output" if path == "-" else name_of(path)
+    return InputError(f"cannot write {name}: {problem}")
+
+
+def reason(error: Exception) -> str:
+    """The system's words for a failure."""
+    return inert(str(getattr(error, "strerror", None) or error).lower())

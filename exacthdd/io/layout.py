@@ -1,153 +1,209 @@
-"""Which rows of a sheet are titles, which is the header, and which are data."""
+"""Which lines of a sheet are titles, which name the columns, and which are data."""
 
 import re
 from collections import Counter
-from itertools import dropwhile
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from itertools import dropwhile, islice, pairwise
 
 from exacthdd.errors import InputError, quoted
-from exacthdd.io.delimited import Row, line_list
+from exacthdd.geometry.labels import hides_number
+from exacthdd.io.headers import below_header, comment_names, names_in, plain_names
 from exacthdd.io.numerals import is_missing, is_numeric
+from exacthdd.io.reading import Grid, Reading, Row, line_list
 
-
-class Layout(NamedTuple):
-    """The column names, if there are any, and the data rows. `unit` is what their numbers count."""
-
-    names: list[str] | None
-    rows: list[Row]
-    unit: str = "line"
+_SAMPLE = 200
+_NOTE = re.compile(r"[(\[][0-9]+ rows?\b.*|(sources?|notes?)\b.*|[#*].*|end|eof", re.I | re.S)
 
 
 def laid_out(
-    rows: list[Row], header: bool | None, delimiter: str | None, notices: list[str]
-) -> Layout:
-    """Set the titles and the header apart. A row that may be data is never taken for a title."""
+    rows: list[Row],
+    how: Reading,
+    delimiter: str | None,
+    notices: list[str],
+    comments: Sequence[Row] = (),
+) -> Grid:
+    """Set titles, names and closing notes apart. A line that may be a point is none of them."""
     below_top = dropwhile(lambda row: not _filled(row), rows)
     hollow = [r.line for r in below_top if not _filled(r) and (len(r.cells) > 1 or r.text.strip())]
     if hollow:
         notices.append(f"skipped as empty: {line_list(hollow)}")
     rows = [row for row in rows if _filled(row)]
-    with_numbers = [row for row in rows if any(map(is_numeric, row.cells))]
-    if not with_numbers:
-        raise InputError("the table holds no numbers" if rows else "the table is empty")
-    if header is False:
-        return Layout(None, rows)
-    if header or (
-        rows[0].cells[0] == "" and _counts_up(rows[0].cells[1:]) and rows[-1].cells[0] != ""
-    ):  # pandas' own
-        return Layout(_names(rows[0], rows[1:], delimiter), rows[1:])
-    titles, names = _heading(rows, with_numbers, delimiter)
-    body = rows[titles + (names is not None) :]
-    if titles:
-        notices.append(f"skipped as titles: {line_list([row.line for row in rows[:titles]])}")
-    if names is None and _may_be_names(body):
-        notices.append(f"line {body[0].line} was read as data; --header reads it as names")
-    may_be_one_column = delimiter in (",", " ") and all(is_numeric(r.text.strip()) for r in body)
-    if titles and names is None and may_be_one_column:
-        raise InputError(
-            f"line {body[0].line}: {quoted(body[0].text.strip())} is ambiguous: it could be one "
-            "number under a header, or several under a title. For one, name its decimal mark with "
-            f"--decimal; for several, use --skip {body[0].line - 1}"
+    shape = _Shape(rows, delimiter)
+    names: list[str] | None = None
+    if how.header or (how.header is None and _is_pandas_header(rows)):
+        names, rows = names_in(rows[0], rows[1:], delimiter, stated=True), rows[1:]
+    elif how.header is None:
+        titles, names = shape.heading(rows)
+        if titles:
+            notices.append(f"skipped as titles: {line_list([r.line for r in rows[:titles]])}")
+        rows = rows[titles + (names is not None) :]
+        if names is None:
+            names, rows = _without_header(rows, bool(titles), delimiter, comments, notices)
+    if names is not None:
+        names, rows = below_header(names, rows, shape.numeric, notices)
+    end = len(rows)
+    while end > 1 and shape.is_note(rows[end - 1], rows[end - 2]):
+        end -= 1
+    if end < len(rows):
+        notices.append(f"skipped as notes: {line_list([row.line for row in rows[end:]])}")
+    if delimiter is None:  # A sheet's rows end at their last value.
+        width = max((len(row.cells) for row in rows[:end]), default=0)
+        if names is None and end:
+            rows[0] = rows[0]._replace(cells=[*rows[0].cells, *[""] * (width - len(rows[0].cells))])
+    return Grid(names, rows[:end], delimiter=delimiter)
+
+
+class _Shape:
+    """The width of the data and the places of its numbers, as its last rows show them."""
+
+    def __init__(self, rows: list[Row], delimiter: str | None) -> None:
+        self.delimiter = delimiter
+        self.is_value: Callable[[object], bool] = is_numeric
+        sample = self._with_values(rows)
+        if not sample:  # Then let a later step say what is wrong with such as 5 mm.
+            self.is_value = lambda cell: hides_number(str(cell))
+            sample = self._with_values(rows)
+        if not sample:
+            raise InputError("the table holds no numbers" if rows else "the table is empty")
+        self.width = Counter(map(_extent, sample)).most_common(1)[0][0]
+        sample = [row for row in sample if _extent(row) == self.width]
+        self.numeric = {
+            j for j in range(self.width) if any(self.is_value(r.cells[j]) for r in sample)
+        }
+
+    def _with_values(self, rows: list[Row]) -> list[Row]:
+        found = (row for row in reversed(rows) if any(map(self.is_value, row.cells)))
+        return list(islice(found, _SAMPLE))
+
+    def heading(self, rows: list[Row]) -> tuple[int, list[str] | None]:
+        """The number of titles, and the names in the line after them if it is a header."""
+        start = next(
+            (i for i, row in enumerate(rows) if self._is_complete(row)),
+            next(i for i, row in enumerate(rows) if any(map(self.is_value, row.cells))),
         )
-    return Layout(names, body)
+        top, body = rows[: min(start, _SAMPLE)], rows[start : start + _SAMPLE]
+        places = [i for i in range(len(top)) if self._is_header(top, i, body)]
+        while len(places) > 1 and self._is_title(*top[places[0] :][:2], top[places[1]]):
+            places.pop(0)
+        if places and not any(self._may_be_lost(row) for row in top[: places[0]]):
+            return places[0], names_in(top[places[0]], body, self.delimiter)
+        return next((i for i in range(start) if self._may_be_data(rows[i])), start), None
 
+    def _is_complete(self, row: Row) -> bool:
+        return all(j < len(row.cells) and self.is_value(row.cells[j]) for j in self.numeric)
 
-def _heading(
-    rows: list[Row], with_numbers: list[Row], delimiter: str | None
-) -> tuple[int, list[str] | None]:
-    """The number of title rows, and the names in the row after them if it is a header."""
-    sample = with_numbers[-200:]
-    width = Counter(_extent(row) for row in reversed(sample)).most_common(1)[0][0]
-    numeric = {j for row in sample for j, cell in enumerate(row.cells[:width]) if is_numeric(cell)}
-    clean = (i for i, row in enumerate(rows) if _is_data(row, numeric))
-    start = next(clean, rows.index(with_numbers[0]))
-    place = _header_place(rows[:start], rows[start:], width, delimiter)
-    if place is not None:
-        return place, _names(rows[place], rows[place + 1 :], delimiter)
-    return next((i for i in range(start) if _may_be_data(rows[i], delimiter)), start), None
+    def _may_be_lost(self, row: Row) -> bool:
+        """Whether a line above the header has only numbers and gaps, and more than one number."""
+        cells = [row.cells[j] for j in self.numeric if j < len(row.cells)]
+        values = sum(map(self.is_value, cells))
+        return values > 1 and values + sum(map(is_missing, cells)) == len(cells)
+
+    def _may_be_data(self, row: Row) -> bool:
+        values = sum(map(self.is_value, row.cells))
+        if _filled(row) == 1:
+            return values > 0 or any(
+                is_missing(x) or (hides_number(str(x)) and " " not in str(x))
+                for x in row.cells
+                if x != ""
+            )
+        return self.delimiter != " " or 2 * (values + sum(map(is_missing, row.cells))) >= len(
+            row.cells
+        )
+
+    def _is_header(self, top: list[Row], i: int, body: list[Row]) -> bool:
+        row = top[i]
+        if any(map(self.is_value, row.cells)) or all(map(is_missing, row.cells)):
+            return False
+        names = names_in(row, body, self.delimiter)
+        if self.delimiter == " " and len(names) > self.width:  # A sentence
+            return len(names) <= max(len(row.cells) for row in body)
+        is_last = i == len(top) - 1 and self.delimiter != " " and _filled(row) > 1
+        return (
+            sum(map(bool, names)) >= min(self.width - 1, 2)
+            and (len(names) >= self.width or (is_last and self.delimiter is None))
+            and (_extent(Row(0, names)) >= self.width or is_last)
+        )
+
+    def _is_title(self, row: Row, following: Row, later: Row) -> bool:
+        """Set off by a blank line, or written as prose where the later line of names is not."""
+        if following.line > row.line + 1 or str(row.cells[0]).endswith(":"):
+            return True
+        if _filled(row) > 1 and self.delimiter != " ":
+            return f"{self.delimiter} " in row.text and f"{self.delimiter} " not in later.text
+        return len(" ".join(map(str, row.cells)).split()) > len(
+            " ".join(map(str, later.cells)).split()
+        )
+
+    def is_note(self, row: Row, previous: Row) -> bool:
+        """Whether a closing line is one text where a point would have several numbers."""
+        text = " ".join(str(cell) for cell in row.cells if cell != "")
+        is_sentence = self.delimiter == " " and not self._may_be_data(row)
+        if not (is_sentence or _filled(row) == 1) or self._is_complete(row) or is_missing(text):
+            return False
+        if _NOTE.fullmatch(text):
+            return True
+        is_set_off = row.line > previous.line + 1 or not any(map(self.is_value, previous.cells))
+        return is_set_off and not is_numeric(text) and not hides_number(text)
 
 
 def _filled(row: Row) -> int:
-    return sum(cell != "" for cell in row.cells)
+    return len(row.cells) - row.cells.count("")
 
 
 def _extent(row: Row) -> int:
     """The number of cells up to the last one that is filled."""
-    return max((j + 1 for j, cell in enumerate(row.cells) if cell != ""), default=0)
+    return next((j for j in range(len(row.cells), 0, -1) if row.cells[j - 1] != ""), 0)
 
 
-def _is_data(row: Row, numeric: set[int]) -> bool:
-    cells = [row.cells[j] for j in numeric if j < len(row.cells)]
-    return (
-        bool(cells)
-        and all(is_numeric(cell) or is_missing(cell) for cell in cells)
-        and (any(map(is_numeric, cells)) or (any(cells) and len(cells) == len(numeric)))
-    )
-
-
-def _may_be_data(row: Row, delimiter: str | None) -> bool:
-    is_sentence = delimiter == " " and 2 * sum(map(is_numeric, row.cells)) < len(row.cells)
-    return _filled(row) > 1 and not is_sentence
-
-
-def _counts_up(cells: list[Any]) -> bool:
+def _counts_up(cells: Sequence[object]) -> bool:
     return list(map(str, cells)) == list(map(str, range(len(cells))))
 
 
-def _may_be_names(rows: list[Row]) -> bool:
-    """Whether the first row holds a word, or is pandas' 0, 1, 2 above decimals."""
-    first, *rest = rows
-    if not all(is_numeric(cell) or is_missing(cell) for cell in first.cells):
-        return True
-    return _counts_up(first.cells) and any("." in str(x) for row in rest[:50] for x in row.cells)
+def _is_pandas_header(rows: list[Row]) -> bool:
+    """Whether the first line is pandas' names 0, 1, 2 beside an index."""
+    first, last = rows[0].cells, rows[-1].cells
+    if len(first) == len(last) - 1 > 1 and rows[0].text.startswith("  "):  # As it prints them
+        return _counts_up(first)
+    return first[0] == "" and _counts_up(first[1:]) and last[0] != ""
 
 
-def _header_place(top: list[Row], body: list[Row], width: int, delimiter: str | None) -> int | None:
-    """The first row of names that is not a title above a later one."""
-    places = []
-    for i, row in enumerate(top):
-        names = _names(row, body, delimiter)
-        full = sum(map(bool, names)) >= min(width - 1, 2) and len(names) >= width
-        has_last = _extent(Row(0, names)) == width or (
-            i == len(top) - 1 and delimiter != " " and len(names) > 1 and _filled(row) > 1
+def _without_header(
+    rows: list[Row],
+    below_title: bool,
+    delimiter: str | None,
+    comments: Sequence[Row],
+    notices: list[str],
+) -> tuple[list[str] | None, list[Row]]:
+    """Names from a comment or from a line of years; or else a notice if the first line is odd."""
+    first, rest = rows[0], rows[1:_SAMPLE]
+    if below_title and delimiter in (",", " ") and all(is_numeric(r.text.strip()) for r in rows):
+        raise InputError(
+            f"line {first.line}: {quoted(first.text.strip())} is ambiguous: it could be one "
+            "number under a header, or several under a title. For one, name its decimal mark with "
+            f"--decimal; for several, use --skip {first.line - 1}"
         )
-        if full and has_last and not any(map(is_numeric, row.cells)):
-            places.append(i)
-    while len(places) > 1 and _is_title(
-        top[places[0]], top[places[0] + 1], top[places[1]], delimiter
-    ):
-        places.pop(0)
-    return places[0] if places else None
-
-
-def _is_title(row: Row, following: Row, later: Row, delimiter: str | None) -> bool:
-    """Set off by a blank line, or written as prose where the later row of names is not."""
-    if following.line > row.line + 1:
-        return True
-    if _filled(row) > 1 and delimiter != " ":
-        return f"{delimiter} " in row.text and f"{delimiter} " not in later.text
-    return len(" ".join(row.cells).split()) > len(" ".join(later.cells).split())
-
-
-def _names(row: Row, body: list[Row], delimiter: str | None) -> list[str]:
-    """A header's cells. Aligned names may hold spaces, and R's header leaves out the row names."""
-    names = [" ".join(str(cell).split()) for cell in row.cells]
-    width = len(body[0].cells) if body else len(names)
-    if delimiter == " " and len(names) > width:
-        aligned = re.split(r"\s{2,}", row.text.strip())
-        names = aligned if len(aligned) in (width, width - 1) and len(aligned) > 1 else names
-    return (
-        ["", *names] if len(names) == width - 1 and _has_row_names(row, body, delimiter) else names
+    for comment in reversed([c for c in comments if c.line < first.line][-_SAMPLE:]):
+        if names := comment_names(comment.text, first, delimiter):
+            notices.append(f"the comment on line {comment.line} was read as names")
+            return names, rows
+    years = [str(cell) for cell in first.cells if is_numeric(cell)]
+    are_years = (
+        len(years) > 1
+        and all(map(_is_year, years))
+        and all(a < b for a, b in pairwise(years))
+        and not any(_is_year(str(cell).partition(".")[0]) for row in rest for cell in row.cells)
     )
+    if are_years and rest and len(years) < len(first.cells):
+        notices.append(f"line {first.line} was read as names; --no-header reads it as data")
+        return plain_names(first), rows[1:]
+    decimals = [any("." in str(cell) for cell in row.cells) for row in rest]
+    is_odd = (_counts_up(first.cells) and any(decimals)) or (
+        len(rest) > 4 and all(decimals) and all(str(cell).isdecimal() for cell in first.cells)
+    )
+    if are_years or is_odd or not all(is_numeric(x) or is_missing(x) for x in first.cells):
+        notices.append(f"line {first.line} was read as data; --header reads it as names")
+    return None, rows
 
 
-def _has_row_names(header: Row, body: list[Row], delimiter: str | None) -> bool:
-    first, line = [row.cells[0] for row in body], body[0].text.strip()
-    if header.text.lstrip().startswith('"') and line.startswith('"') and not line.endswith('"'):
-        return True  # R quotes its row names, but not its numbers.
-    if delimiter == " " and header.text.startswith("  ") and not body[0].text.startswith(" "):
-        return True  # Printed by R or pandas, with nothing above the index.
-    if len(header.cells) == 1:  # More likely a title.
-        return False
-    counted = any(first == [str(i + base) for i in range(len(first))] for base in (0, 1))
-    return counted or not any(map(is_numeric, first))
+def _is_year(text: str) -> bool:
+    return re.fullmatch("(19|20)[0-9]{2}", text) is not None

@@ -1,51 +1,91 @@
-"""Numbers as people write them in cells: decimal commas, digit groups and missing values."""
+"""Numbers as people write them in cells: decimal commas, digit groups, units and gaps."""
 
 import re
 from collections.abc import Callable, Iterable
-from typing import Any
+from dataclasses import dataclass
 
 from exacthdd.arithmetic.rationals import is_number
 from exacthdd.errors import InputError, quoted
+from exacthdd.geometry.labels import UNIT, is_expression
 
 _MISSING = re.compile(
-    r"|n/?a|<na>|nan|null|none|missing|[-–—.?]|#(n/a|div/0!|value!|ref!|num!|name\?|null!|#+)", re.I
+    r"|n[./]?[ad]\.?|<na>|-?nan|null|none|missing|[-–—.?]|"
+    r"#(n/a|div/0!|value!|ref!|num!|name\?|null!|#+)",
+    re.I,
 )
 _INFINITE = re.compile(r"[-+−]?inf(inity)?", re.I)
+_DIGIT = re.compile("[0-9０-９]")
 _SPACES = " \u00a0\u2009\u202f'’"
 _LOOKALIKES = str.maketrans("０１２３４５６７８９．，－＋–", "0123456789.,-+-")
 _GROUPED = {
     mark: re.compile(
-        rf"[-+−]?[1-9][0-9]{{0,2}}([{other}{_SPACES}])[0-9]{{3}}(\1[0-9]{{3}})*(\{mark}[0-9]*)?"
+        rf"[-+−]?[1-9][0-9]{{0,2}}([{other}{_SPACES}])[0-9]{{3}}(\1[0-9]{{3}})*+(\{mark}[0-9]*+)?"
     )
     for mark, other in ((".", ","), (",", "."))
 }
+_FORTRAN = re.compile(r"[-+]?(?:[0-9]*+\.[0-9]*+[dD][-+]?|[0-9]++[dD][-+])[0-9]++")
+_QUANTITY = re.compile(rf"([-+−]?)([$€£¥₹]?) ?([-+−]?[0-9.][0-9.,]*+)\s?({UNIT})?")
+_VECTOR = re.compile(r"(?:(?:SRID=[0-9]++;)?POINT ?Z? ?\(|c?\(|[\[{])([^()\[\]{}]++)[)\]}]", re.I)
 
 
-def is_missing(cell: Any) -> bool:
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that should hold a number, and the reason why it does not."""
+
+    reason: str
+
+
+def is_missing(cell: object) -> bool:
     """Whether the cell is empty, or holds a usual word for no value."""
-    return cell is None or (
-        bool(_MISSING.fullmatch(cell)) if isinstance(cell, str) else bool(cell != cell)
-    )
+    return cell is None or bool(_MISSING.fullmatch(cell) if isinstance(cell, str) else cell != cell)
 
 
-def is_numeric(cell: Any) -> bool:
-    """Whether the cell is a number under some decimal mark."""
+def is_numeric(cell: object) -> bool:
+    """Whether the cell is a number under some decimal mark, a formula for one, or a point."""
     if not isinstance(cell, str):
         return not is_missing(cell)
-    return bool(plain(cell, ".") or plain(cell, ",") or _INFINITE.fullmatch(cell))
+    if not _DIGIT.search(cell):
+        return bool(_INFINITE.fullmatch(cell))
+    return bool(plain(cell, ".") or plain(cell, ",") or is_expression(cell) or vector(cell))
 
 
 def plain(cell: str, mark: str) -> str | None:
     """The number with a decimal point and no digit groups; None if it is none under this mark."""
     if mark == "." and is_number(cell):
         return cell
-    cell = cell.translate(_LOOKALIKES)
+    if cell[:1].isalpha():
+        return None
+    if not cell.isascii():
+        cell = cell.translate(_LOOKALIKES)
+    if cell.endswith("-"):  # As ledgers write it
+        cell = "-" + cell[:-1]
     if grouped := _GROUPED[mark].fullmatch(cell):
         cell = cell.replace(grouped[1], "")
     elif mark == "," and "." in cell:
         return None
     cell = cell.replace(mark, ".")
+    if _FORTRAN.fullmatch(cell):
+        cell = cell.lower().replace("d", "e")
     return cell if is_number(cell) else None
+
+
+def quantity(cell: object) -> tuple[str, str] | None:
+    """The number and the unit of a cell such as 4.5 mm or -$3."""
+    match = _QUANTITY.fullmatch(cell) if isinstance(cell, str) else None
+    if match is None or bool(match[2]) == bool(match[4]) or not is_numeric(match[1] + match[3]):
+        return None
+    return match[1] + match[3], match[2] or match[4]
+
+
+def vector(cell: str) -> list[str] | None:
+    """The entries of a cell such as (1, 2), [1 2] or POINT (1 2). A bin such as (1, 2] is none."""
+    match = _VECTOR.fullmatch(cell)
+    if match is None or cell[match.start(1) - 1] + cell[-1] not in ("()", "[]", "{}"):
+        return None
+    inside = match[1].strip()
+    entries = re.split(r" ?; *" if ";" in inside else r" ?, *| +", inside)
+    are_numbers = all(plain(x, ".") or plain(x, ",") for x in entries)
+    return entries if len(entries) > 1 and are_numbers else None
 
 
 def decimal_mark(

@@ -14,28 +14,9 @@ import numpy as np
 import pytest
 
 import exacthdd as hdd
-from exacthdd.cli import main
 
 TRIANGLE = "examples/triangle.csv"
 COMMANDS = ["median", "depth", "formula", "plot", "verify", "search", "fixtures", "grade", "check"]
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def call(*arguments, stdin="", status=0):
-        monkeypatch.setattr(sys, "argv", ["exacthdd", *map(str, arguments)])
-        monkeypatch.setattr(sys, "stdin", io.StringIO(stdin))
-        with pytest.raises(SystemExit) as stop:
-            main()
-        output = capsys.readouterr()
-        if isinstance(stop.value.code, str):
-            assert status == 1 and not output.out
-            return stop.value.code
-        assert (stop.value.code or 0) == status
-        call.notices = output.err
-        return output.out
-
-    return call
 
 
 def test_median_with_a_certificate(run, tmp_path):
@@ -201,3 +182,22 @@ def test_progress_is_silent_in_a_pipe(monkeypatch, run):
     monkeypatch.setattr("exacthdd.progress.QUIET_SECONDS", -1)
     run("median", "examples/faithful.csv")
     assert run.notices == "272 rows; columns: eruptions, waiting\n"
+
+
+FILES = {
+    "queries.csv": "y,x\n0.5,1\n",
+}
+FLAGS = [
+    (f"median {TRIANGLE} --certificate c.json", "wrote the certificate c.json"),
+    (f"median {TRIANGLE} --measure l2", "median: (4/3, 1)"),
+    (f"median {TRIANGLE} --method brute", "median: (0, 0)"),
+    (f"median {TRIANGLE} --digits 1", "depth:  2\n"),
+    (f"median {TRIANGLE} --threads 1", "median: (0, 0)"),
+    (f"median {TRIANGLE} --json", '"exact": "12/5"'),
+    (f"formula {TRIANGLE} --format latex", r"\left|{x}\right|"),
+    (f"formula {TRIANGLE} --cells", "Piecewise"),
+    (f"formula {TRIANGLE} --json", '"variables": ["x", "y"]'),
+    (f"verify {TRIANGLE} --measure l2", "convex"),
+    (f"verify {TRIANGLE} --seed 3", "convex"),
+    (f"verify {TRIANGLE} --json", '"claim": "convex"'),
+]

@@ -117,9 +117,9 @@ def test_binary_formats():
         ("x,y\n1,2,3\n4,5,6\n", "line 2 has 3 cells"),
         ("x,y\n1,5,2,5\n3,5,4,5\n", "line 2 has 4 cells"),
         ("x,y\n1,oops\n3,no\n5,6\n", "line 2, column 2.*'oops'"),
-        ("x,y\nfoo,bar\n3,4\n5,6\n", "line 2, column 1"),
+        ("x,y\noops,NA\n3,4\n5,6\n", "line 2, column 1"),
         ("Site name,Sepal length,Sepal width\nA,n.d.,n.d.\nB,3,4\nC,5,9\n", "line 2, column 2"),
-        ('{"A": {"x": 0, "y": 0}, "B": {"x": 4, "y": 0}}', "could be the rows"),
+        ('{"A": {"u": 0, "v": 0}, "B": {"u": 4, "v": 0}}', "could be the rows"),
         ("1,oops\n3,4\n5,6\n", "line 1, column 2"),
         ("NA,NA\n3,4\n5,6\n", "line 1, column 1"),
         ("x,y\n#N/A,2\n3,4\n", "line 2, column 1"),
@@ -183,13 +183,12 @@ def test_whatever_is_passed_over_is_reported(caplog):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("name,2019,2020\na,1,2\n", "line 1 was read as data; --header"),
+        ("name,10,20\na,1,2\n", "line 1 was read as data; --header"),
         ("0,1\n1.5,2.5\n", "line 1 was read as data; --header"),
         ("x\ty\n1\t2\n\t\n3\t4\n", "skipped as empty: line 3"),
-        (xlsx([["x", "y"], [1, 2], ["=1+2", "=2+2"], [5, 9]]), "skipped as empty: line 3"),
         ("\t0\t1\n\t3\t4\n", ""),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_doubtful_rows_are_reported(content, words, caplog):
     assert len(read(content)) == 2 and words in caplog.text

@@ -1,0 +1,124 @@
+"""Which columns are labels and which are coordinates: the rules that files and frames share."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from exacthdd.errors import InputError, quoted
+
+_SAVED_INDEX = re.compile(r"Unnamed: [0-9]+(_level_[0-9]+)?|__index_level_[0-9]+__|\.\.\.1|")
+_IDENTIFIER = re.compile(
+    r"(.* )?(ids?|idx|identifier|no|nr|#|№)|id .*|(row|point|object|sample|[fgopu])id|pk|level 0|"
+    r"(row ?|point |sample |serial |case |record )?(index|num|number|names?|label|key)|"
+    r"obs|observation|case|subject|patient|participant|sample|record|serial|point|node|vertex"
+)
+_WORD_BREAK = re.compile(r"[\s_.:-]+|(?<=[a-z])(?=[A-Z#])")
+
+_FUNCTION = r"sqrt|cbrt|root|a?(?:cos|sin|tan)h?|cot|sec|csc|exp|log|ln|abs"
+_EXPRESSION = re.compile(
+    r"(?=.*[0-9])(?=.*(?:[a-z]{2} ?[(\[]|(?<![a-z])pi(?![0-9])|[π√^]|\*\*))"
+    rf"(?:{_FUNCTION}|pi|[-+−*/^()\[\].,0-9 π√ei])++",
+    re.I,
+)
+UNIT = (
+    r"(?:[kcdmµμunp]?(?:mol|m|g|s|l|L)|[kMGm]?(?:Hz|Pa|V|J|Wh|eV)|[kMG]B|[kMGm]W|mA|in|ft|yd|mi|"
+    r"px|pt|lbs?|oz|ha|h|hrs?|min|sec|yrs?|(?:day|week|month|year|hour|minute|second|degree)s?|"
+    r"deg|rad|mph|pp[mb]|bar|psi|dB|kcal|Å|° ?[CF]?|℃|%|‰|[$€£¥₹]|USD|EUR|GBP|CHF)(?:\^?[23]|[²³])?"
+)
+"""A pattern for the usual units of measurement."""
+_HIDDEN_NUMBER = re.compile(
+    rf"""
+      (?:(?<![\w.])|^[NSEWXYZxyz]) [0-9]*+[.,][0-9]++ (?!\.[0-9])  # A decimal, in anything
+    | ^[-+−]? (?:[$€£¥₹<>≤≥~≈±'(\[{{]++|\w++\s?[=:]) \s?[-+−]?[0-9]  # $4, <5, (3, x=1
+    | ^[\w.]{{2,}}+ (?:\s?[(\[][-0-9]++[,\s]|[(\[][-0-9])  # POINT (1 2), int64(3)
+    | ^[-+−]?[0-9][0-9\s]*+ (?:{UNIT}(?!\w)|[-)\]}};,|*]++$|[°±]|[NSEWij]$)  # 5 mm, 3), 45N
+    | ^[-+−]?[0-9]++ (?:\s?[-+*/;|_d]\s?|\s++-?) [0-9][-0-9\s/;|ij]*+$  # 1+2, 1 1/2, 3;4
+    | ^(?:±|\+/?-|/)$ | ^0x[0-9a-f] | \\(?:frac|sqrt)
+    """,
+    re.VERBOSE,
+)
+_NUMERAL = r"[-+−]?[0-9]++(?:[.,][0-9]++)?+"
+_DATE_OR_RANGE = re.compile(
+    rf"""
+      (?:\w++,?\s)? [0-9]++ (?:([-/.])\w++\1[0-9]|:[0-9]) .*  # 2021-3-14, Mon 10:30
+    | {_NUMERAL} \s?(?:[-–—]|to|\.\.)\s? {_NUMERAL} (?![ij]).*  # 5-9
+    | \([^()\[\]]*+\] | \[[^()\[\]]*+\)  # The bins of pandas and R
+    | \[[0-9]++,\]  # A row of R's printed matrix
+    | [0-9]{{3}}\s[0-9]{{3}}\s[0-9]{{4}}  # A telephone number
+    """,
+    re.VERBOSE,
+)
+_SAMPLE = 200
+
+
+def folded(name: str) -> str:
+    """A name without the differences that do not count: case, padding and Unicode's forms."""
+    return unicodedata.normalize("NFKC", name).strip().casefold()
+
+
+def is_saved_index(name: str) -> bool:
+    """Whether pandas or R gives this name to row labels that it saved without one."""
+    return _SAVED_INDEX.fullmatch(name) is not None
+
+
+def is_identifier(name: str, others: Sequence[str] = ()) -> bool:
+    """Whether a column of this name numbers the rows, if it holds distinct integers.
+
+    A few names do so only beside certain others: R calls its saved row numbers X.
+    """
+    if name in ("X", "i", "k", "n"):
+        return "x" in others and "j" not in others
+    words = folded(_WORD_BREAK.sub(" ", name))
+    if words == "row":
+        return not any(folded(other) in ("col", "column") for other in others)
+    return _IDENTIFIER.fullmatch(words) is not None
+
+
+def numbers_rows(names: Sequence[str], place: int, distinct: bool) -> bool:
+    """Whether a column of whole numbers is labels. An index that pandas has reset may repeat."""
+    is_reset = place == 0 and names[0] in ("index", "level_0")
+    return len(names) > 1 and (is_reset or (distinct and is_identifier(names[place], names)))
+
+
+def is_expression(text: str) -> bool:
+    """Whether the text is meant as a formula for one number, as sqrt(3)/2 is and 5-9 is not."""
+    return _EXPRESSION.fullmatch(text) is not None
+
+
+def hides_number(text: str) -> bool:
+    """Whether the text is a measured value inside something else, as in $4, (0.5 or 1.2±0.1.
+
+    Names such as p1 and Site 2, dates, times and ranges are not.
+    """
+    text = text[:_SAMPLE]
+    return is_expression(text) or bool(
+        _HIDDEN_NUMBER.search(text) and not _DATE_OR_RANGE.fullmatch(text)
+    )
+
+
+def hide_numbers(texts: Iterable[str]) -> bool:
+    """Whether most of a column's first texts hide numbers, so that it cannot pass for labels."""
+    sample = list(islice(texts, _SAMPLE))
+    return 2 * sum(map(hides_number, sample)) > len(sample)
+
+
+def places_of(wanted: Sequence[str], names: Sequence[str]) -> list[int] | None:
+    """Where each wanted name stands among the names; None unless each has a place of its own."""
+    for key in (str, folded):
+        keys = list(map(key, names))
+        if wanted and all(keys.count(key(name)) == 1 for name in wanted):
+            places = [keys.index(key(name)) for name in wanted]
+            return places if len(set(places)) == len(places) else None
+    return None
+
+
+def require_same_order(wanted: Sequence[str], names: Sequence[str]) -> None:
+    """Before columns are matched by position, refuse a name that would change its place."""
+    keys = list(map(folded, wanted))
+    for key, name in zip(keys, names):
+        if folded(name) != key and folded(name) in keys and not name.isdecimal():
+            raise InputError(
+                f"the points have the columns {', '.join(map(quoted, wanted))}, and the queries "
+                f"{', '.join(map(quoted, names))}: neither names nor positions match them"
+            )

@@ -1,0 +1,65 @@
+"""Text that first states how many points follow, and perhaps their dimension, as Qhull's does."""
+
+import re
+from itertools import islice
+
+from exacthdd.errors import InputError, quoted
+from exacthdd.io.content import Content
+from exacthdd.io.formats import delimited
+from exacthdd.io.numerals import is_numeric
+from exacthdd.io.reading import Grid, Row, line_list
+
+_WHOLE_NUMBERS = re.compile(r"[0-9]{1,18}([\s,;]+[0-9]{1,18})*+")
+_DIMENSION = re.compile(r"([0-9]{1,18})(\s+[^-+.\d\s].*)?")  # Qhull allows a comment after it.
+
+
+def read(content: Content) -> Grid | None:
+    """Counts that are shorter than the rows must be right. Others could also be a point."""
+    head = list(islice(content.statements(), 200))
+    if content.how.all_rows or content.how.header is not None or len(head) < 3:
+        return None
+    first, second, third = head[:3]
+    dimension = _DIMENSION.fullmatch(first.text)
+    if dimension and re.fullmatch("[0-9]{1,18}", second.text) and _width(third, content) > 1:
+        return _below([first, second], [int(dimension[1]), int(second.text)], content)
+    if not _WHOLE_NUMBERS.fullmatch(first.text):
+        return None
+    stated = list(map(int, re.findall("[0-9]+", first.text)))
+    width = _width(second, content)
+    if (len(stated) == 1 < width) or (len(stated) == 2 < width and width in stated):
+        return _below([first], stated, content)
+    count = sum(1 for _ in content.statements()) - 1
+    is_size = sorted(stated) == [2, count]
+    if count < 3 or not (is_size or stated[0] == count) or _width(first, content) != len(stated):
+        return None
+    above_decimals = 2 * sum("." in row.text for row in head) >= len(head)
+    is_spaced = not re.search("[,;]", first.text)
+    doubt = f"line {first.line}, {quoted(first.text)}, could be a point or count the rows below it"
+    if is_size and is_spaced and above_decimals:
+        content.notices.append(f"{doubt}; --all-rows reads it as a point")
+        return _below([first], stated, content)
+    if (is_size and (is_spaced or above_decimals)) or (above_decimals and count > 3):
+        raise InputError(
+            f"{doubt}. For a point use --all-rows, and for a count --skip {first.line}"
+        )
+    content.notices.append(f"{doubt}: it was read as a point; --skip {first.line} passes over it")
+    return None
+
+
+def _width(row: Row, content: Content) -> int:
+    separators = r"[\s;|]+" if content.how.decimal == "," else r"[\s,;|]+"
+    return sum(map(is_numeric, re.split(separators, row.text[:2000])))
+
+
+def _below(counts: list[Row], stated: list[int], content: Content) -> Grid:
+    numbers = [row.line for row in counts]
+    grid = delimited.read(content, without=numbers)
+    found = [len(grid.rows), sum(map(is_numeric, grid.rows[0].cells)) if grid.rows else 0]
+    if sorted(stated) != sorted(found[: len(stated)]):
+        raise InputError(
+            f"{line_list(numbers)}: {' and '.join(map(str, stated))} cannot be a point, nor count "
+            f"the {found[0]:,} rows of {found[1]} numbers that follow. Is the file truncated? "
+            f"--skip {numbers[-1]} passes over the count"
+        )
+    content.notices.append(f"read as counts, not as a point: {line_list(numbers)}")
+    return grid

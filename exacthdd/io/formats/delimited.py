@@ -1,0 +1,218 @@
+"""Text as rows of cells: comments, quotes and the delimiter."""
+
+import csv
+import re
+import threading
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import dropwhile, islice
+
+from exacthdd.errors import InputError, quoted
+from exacthdd.io.content import Content
+from exacthdd.io.layout import laid_out
+from exacthdd.io.numerals import is_missing, is_numeric, plain, quantity
+from exacthdd.io.reading import Grid, Row, line_list
+
+DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "space": " "}
+_PADDING = " \t\u00a0\u200b\u2009\u202f\u3000\x0b\x0c\n"
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+_PHRASE = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+(?: \S+)*)')
+_MAY_BE_COMMENT = re.compile(r"\s*+[-#/%:|+=]")
+_REMARK = re.compile(r"(.*?)\s*(?:#|//|(?<=\s)(?:% |!))")
+_SAMPLE = 200
+_WIDEST = 2000
+_FIELD_LIMIT = threading.RLock()
+
+
+def read(content: Content, without: Collection[int] = ()) -> Grid:
+    """The table in any text, without the lines of these numbers."""
+    how, notices = content.how, content.notices
+    lines = ["" if i in without else line for i, line in enumerate(content.lines, 1)]
+    delimiter = how.delimiter
+    if declared := re.fullmatch('"?sep=(.)"?', lines[0].strip(" ")):  # Excel's hint
+        delimiter, lines[0] = delimiter or declared[1], ""
+    comments = [Row(i, (), line) for i, line in enumerate(lines, 1) if _is_comment(line)]
+    for comment in comments:
+        lines[comment.line - 1] = ""
+    with _long_fields(how.limits.digits):
+        marked = [c for c in comments if re.match(r"#\w", c.text)]
+        if delimiter is None:
+            delimiter = _detected([*lines, *(c.text for c in marked[:5])], how.decimal)
+        delimiter = _named(delimiter)
+        rows = list(_split(lines, delimiter))
+        for row in _labelled_with_hash(marked, rows, delimiter, how.all_rows):
+            lines[row.line - 1] = row.text
+            rows.append(row)
+    comments = [comment for comment in comments if not lines[comment.line - 1]]
+    if comments:
+        notices.append(f"skipped as comments: {line_list([c.line for c in comments])}")
+    rows.sort(key=lambda row: row.line)
+    remarks = []
+    for i, row in enumerate(rows):
+        if (cells := _without_remark(row, delimiter)) is not row.cells:
+            rows[i] = row._replace(cells=cells)
+            remarks.append(row.line)
+    if remarks:
+        notices.append(f"skipped the comment that ends {line_list(remarks)}")
+    return laid_out(rows, how, delimiter, notices, comments)
+
+
+@contextmanager
+def _long_fields(digits: int) -> Iterator[None]:
+    """The csv module has one limit for the whole process. A fraction must fit it twice over."""
+    with _FIELD_LIMIT:
+        before = csv.field_size_limit()
+        csv.field_size_limit(max(before, min(3 * digits, 2**31 - 1)))
+        try:
+            yield
+        finally:
+            csv.field_size_limit(before)
+
+
+def _is_comment(line: str) -> bool:
+    if not _MAY_BE_COMMENT.match(line):
+        return False
+    if "---" in line and not line.strip("-:|+ \t"):  # The rule under a header
+        return True
+    first = re.split("[,;|\t]", line, maxsplit=1)[0].strip()
+    if first in ("#", "%"):  # Alone it is a comment; before a delimiter it is a column's name.
+        return line.strip() == first
+    is_error_value = first[1:2].isalpha() and is_missing(first.split()[0])  # Such as #N/A
+    return first.startswith(("#", "//", "% ", "%%")) and not is_error_value
+
+
+def _labelled_with_hash(
+    marked: list[Row], rows: list[Row], delimiter: str, all_rows: bool
+) -> Iterator[Row]:
+    """The lines that begin with a label such as #1, where others have a label too."""
+    data = list(islice((r for r in rows if marked and any(map(is_numeric, r.cells))), _SAMPLE))
+    if data and is_numeric(data[-1].cells[0]):
+        return
+    for line in marked:
+        for row in _split([line.text.replace('"', "", line.text.count('"') % 2)], delimiter):
+            shape = list(map(is_numeric, row.cells))
+            if not any(shape) or (data and len(shape) != len(data[-1].cells)):
+                continue
+            if not data and is_numeric(str(row.cells[0])[1:]) and "." in str(row.cells[0]):
+                continue
+            if data and not (
+                all_rows or re.fullmatch("#([0-9]+|[0-9a-fA-F]{6})", str(row.cells[0]))
+            ):
+                if shape != list(map(is_numeric, data[-1].cells)):
+                    continue
+                raise InputError(
+                    f"line {line.line}: {quoted(line.text)} could be a comment or a point. "
+                    "For a comment put a space after the #, and for a point use --all-rows"
+                )
+            yield row._replace(line=line.line)
+
+
+def _without_remark(row: Row, delimiter: str) -> Sequence[object]:
+    """The cells before a comment that follows a number. They are the row's own if there is none."""
+    if not re.search("[#!]|//|% ", row.text):
+        return row.cells
+    cells = list(map(str, row.cells))
+    first = next((j for j, cell in enumerate(cells) if is_numeric(cell)), len(cells))
+    last = max((j for j, cell in enumerate(cells) if is_numeric(cell)), default=0)
+    for j, cell in enumerate(cells):
+        if delimiter == " " and j > first and cell in ("#", "//"):
+            return cells[:j]
+        remark = _REMARK.match(cell[:_SAMPLE])
+        if remark and is_numeric(remark[1]):
+            return [*cells[:j], remark[1]]
+        if remark and not remark[1] and j > first and not is_missing(cell):
+            is_spaced = cell[remark.end() :].startswith(" ")
+            if j > last and (is_spaced or delimiter == " "):
+                return cells[:j]
+    return row.cells
+
+
+def _named(delimiter: str) -> str:
+    found = (DELIMITERS | {"\\t": "\t"}).get(str(delimiter), delimiter)
+    if not isinstance(found, str) or len(found) != 1 or found in '"\r\n':
+        raise InputError(
+            f"the delimiter must be one character or one of {', '.join(DELIMITERS)}; "
+            f"got {quoted(delimiter)}"
+        )
+    return found
+
+
+def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
+    """The rows. A line may end in a separator of another kind, as MATLAB's rows do."""
+    ends = ",;".replace(delimiter, "")
+    if delimiter == " ":
+        word = _PHRASE if _has_phrases(lines) else _WORD
+        for number, line in enumerate(lines, 1):
+            found = word.findall(line.rstrip().rstrip(ends))
+            yield Row(number, [(a or b).strip(_PADDING) for a, b in found], line)
+        return
+    ends = ";" * (delimiter == ",")
+    text = (line.rstrip(" ").rstrip(ends) + "\n" for line in lines)
+    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number:  # A stray quote would swallow the rows after it.
+                swallowed = lines[number : reader.line_num]
+                if '"' not in swallowed[-1] or any(
+                    _is_unsplit(line) for line in swallowed if '"' not in line
+                ):
+                    raise InputError(f"line {number}: a quotation mark is not closed")
+            yield Row(number, [cell.strip(_PADDING) for cell in cells], lines[number - 1])
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {number}: {error}") from None
+
+
+def _has_phrases(lines: list[str]) -> bool:
+    """Whether wide gaps make a regular table where single spaces do not, as with "Site 1"."""
+    sample = (line[:_WIDEST] for line in lines[:_SAMPLE] if line.strip())
+    rows = list(
+        dropwhile(
+            lambda cells: len(cells) < 2,
+            ([a or b for a, b in _PHRASE.findall(line)] for line in sample),
+        )
+    )
+    words = {len(" ".join(cells).split()) for cells in rows}
+    return len(set(map(len, rows))) == 1 < len(words) and not any(
+        _is_unsplit(cell) for cells in rows for cell in cells
+    )
+
+
+def _detected(lines: list[str], mark: str | None) -> str:
+    """The delimiter that leaves the fewest unsplit numbers, then finds most digits and cells."""
+    sample = [line[:_WIDEST] for line in islice(filter(str.strip, lines), _SAMPLE)]
+    if sample and _is_one_column(sample, mark):
+        return ";"
+
+    def merit(delimiter: str) -> tuple[int, int, int]:
+        try:
+            rows = [
+                list(map(str, _without_remark(row, delimiter))) for row in _split(sample, delimiter)
+            ]
+        except InputError:
+            rows = [line.split(delimiter) for line in sample]
+        numbers = [cell for cells in rows for cell in cells if is_numeric(cell) or quantity(cell)]
+        digits = sum(c.isdigit() for cell in numbers for c in cell)
+        return -sum(any(map(_is_unsplit, cells)) for cells in rows), digits, len(numbers)
+
+    found = [d for d in DELIMITERS.values() if d in ", " or any(d in line for line in sample)]
+    return max(found, key=merit)
+
+
+def _is_unsplit(cell: str) -> bool:
+    if is_numeric(cell) or quantity(cell):
+        return False
+    parts, words = re.split("[,;|\t]", cell), cell.split()
+    by_marks = len(parts) > 1 and any(is_numeric(part.strip(_PADDING + '"')) for part in parts)
+    return by_marks or (len(words) > 1 and all(map(is_numeric, words)))
+
+
+def _is_one_column(sample: list[str], mark: str | None) -> bool:
+    """Whether any commas and spaces in these lines belong to their numbers."""
+    first, *rest = (line.strip() for line in sample)
+    if not all(plain(line, mark) if mark else is_numeric(line) for line in rest):
+        return False
+    if not is_numeric(first) and not re.search(r"[,;|\s]", first):  # One name
+        return mark is not None or not all(re.search("[, ]", line) for line in rest)
+    return mark == "," and bool(plain(first, ",")) and " " not in first

@@ -1,0 +1,145 @@
+"""Lists pasted from Python, NumPy, Sage, Mathematica, MATLAB or Julia. Nothing is evaluated."""
+
+import re
+from collections.abc import Iterator
+
+from exacthdd.errors import InputError, quoted
+from exacthdd.io.content import Content
+from exacthdd.io.reading import Grid
+from exacthdd.io.trees import grid_of_tree
+
+_PROMPT = re.compile(
+    r"^ *(?:>>>?|sage:|julia>|(?:In|Out) ?\[[0-9]+\] ?(?::=|[:=])|\.{3,4}: )", re.M
+)
+_COMMENT = re.compile(r"""("[^"\n]*+"|'[^'\n]*+')|(?:#|//|% ).*+""")
+_NAME = r"""(?P<name>[\w.]++|"[^"]*+"|'[^']*+')\s*+(?:=>|:=|<-|->|[:=])\s*+"""
+_MAKER = r"(?:\w++\.)?(?:(?:as)?array|[mM]atrix|tensor|[vV]ector|list|tuple|Point(?:[23]D)?|c)"
+_OPENING = re.compile(rf"(?:{_NAME})?(?P<maker>{_MAKER}|[A-Z][0-9]*+ ?(?=\())?[(\[{{]")
+_ENTRY = re.compile(rf"{_NAME}(?P<value>.*+)", re.S)
+_MARK = re.compile(r""""[^"\n]*+"|'[^'\n]*+'|[(\[{]|[)\]}]|[,;|\n]|[^\S\n]++""")
+_IGNORED = re.compile(r"(?:dtype|shape|device|requires_grad) ?=.*+|[QZR][QZR]|RDF|AA", re.S)
+_WRAPPED = re.compile(r"(?:\w++\.)?(?:u?int[0-9]*|float[0-9]*|Decimal|Integer|mp[zf])\((.*)\)")
+_FRACTION = re.compile(r"(?:Fraction|Rational|mpq)[(\[](-?[0-9]++), ?([0-9]++)[)\]]")
+_DEEPEST = 8
+
+
+class _NotAListError(Exception):
+    """The text only begins like a list."""
+
+
+def read(content: Content) -> Grid | None:
+    """One list of points; or several points, each perhaps with a name."""
+    if not _OPENING.match(_PROMPT.sub("", content.text[:10_000]).lstrip()):
+        return None
+    text = _COMMENT.sub(lambda match: match[1] or "", _PROMPT.sub("", content.text))
+    try:
+        items = [_named(item) for item in _top_items(text)]
+        trees = [_container(value, 0) for _, value in items]
+    except _NotAListError:
+        return None
+    names = [name for name, _ in items]
+    if len(trees) == 1:
+        is_point = items[0][1].startswith("(") and "(" not in items[0][1][1:]
+        return grid_of_tree(trees if is_point else trees[0], content)
+    if not any(names):
+        return grid_of_tree(trees, content)
+    if not all(names) or len(set(names)) < len(names):
+        raise InputError("the lists need a name of their own each, or none at all")
+    return grid_of_tree(dict(zip(names, trees)), content)
+
+
+def _top_items(text: str) -> Iterator[str]:
+    """The stretches that end with an outermost closing bracket."""
+    start = depth = 0
+    for mark in _MARK.finditer(text):
+        depth += (mark[0] in "([{") - (mark[0] in ")]}")
+        if mark[0] in ")]}" and depth == 0:
+            yield text[start : mark.end()].lstrip(",; \t\n")
+            start = mark.end()
+    if text[start:].strip(",;: \t\n"):
+        raise _NotAListError
+
+
+def _named(item: str) -> tuple[str, str]:
+    opening = _OPENING.match(item)
+    if opening is None:
+        raise _NotAListError
+    if opening["maker"] and not re.fullmatch(_MAKER, opening["maker"]):  # As in A(1, 2)
+        return opening["maker"].strip(), item[opening.end() - 1 :]
+    start = opening.start("maker") if opening["maker"] else opening.end() - 1
+    return (opening["name"] or "").strip("\"'"), item[start:]
+
+
+def _container(text: str, depth: int) -> object:
+    """The list or dict that the text is from end to end."""
+    opening = _OPENING.match(text)
+    if not opening or opening["name"] or depth > _DEEPEST:
+        raise _NotAListError
+    bracket, inside = text[opening.end() - 1], text[opening.end() : -1]
+    if bracket + text[-1] not in ("()", "[]", "{}"):
+        raise _NotAListError
+    rows = _rows(inside, bracket, depth)
+    if len(rows) > 1:
+        return [[_tree(item, depth) for item in row] for row in rows]
+    items = rows[0] if rows else []
+    if opening["maker"]:
+        items = [item for item in items if not _IGNORED.fullmatch(item)]
+    entries = [entry for item in items if (entry := _ENTRY.fullmatch(item))]
+    if items and len(entries) == len(items):
+        record = {entry["name"].strip("\"'"): _tree(entry["value"], depth) for entry in entries}
+        if len(record) < len(entries):
+            raise InputError(f"{quoted(text)} has a key twice")
+        return record
+    trees = [_tree(item, depth) for item in items]
+    if opening["maker"] and (entries or not all(isinstance(tree, str) for tree in trees)):
+        if len(trees) > 1:
+            raise InputError(f"{quoted(text)} has arguments besides its list; paste the list alone")
+        return trees[0]
+    return trees
+
+
+def _rows(inside: str, bracket: str, depth: int) -> list[list[str]]:
+    """The items between two brackets. They form several rows only in MATLAB's [1 2; 3 4]."""
+    marks, level = [], 0
+    for mark in _MARK.finditer(inside):
+        level += (mark[0] in "([{") - (mark[0] in ")]}")
+        if level < 0:
+            raise _NotAListError
+        if level == 0 and mark[0][0] not in "\"')]}":
+            marks.append(mark)
+    kinds = {mark[0] for mark in marks}
+    if bracket == "(" and kinds & {";", "|"}:  # (1,5; 2,5) and (1|2), as schools write them
+        ends, separators = "", ";|"
+    else:
+        is_matrix = bracket == "[" and depth == 0 and not re.search(r",\s*\n|^\s*[(\[{]", inside)
+        ends = ";\n" if is_matrix else ";"
+        separators = "," if "," in kinds or _ENTRY.match(inside.lstrip()) else ""
+    rows: list[list[str]] = [[]]
+    start = 0
+    for found in [*marks, None]:
+        sign = found[0] if found else ";"
+        is_end = found is None or sign in ends
+        if is_end or (sign in separators if separators else sign.isspace()):
+            item = inside[start : found.start() if found else None].strip()
+            if item or (separators and not is_end):
+                rows[-1].append(item)
+            if is_end:
+                rows.append([])
+            start = found.end() if found else 0
+    return [row for row in rows if row]
+
+
+def _tree(text: str, depth: int) -> object:
+    if re.fullmatch(r"\.\.\.|[…⋮]|<< ?[0-9]+ ?>>", text):
+        raise InputError(f"the list was shortened in print, at {quoted(text)}; paste all of it")
+    try:
+        return _container(text, depth + 1)
+    except _NotAListError:
+        pass
+    if wrapped := _WRAPPED.fullmatch(text):
+        text = wrapped[1]
+    if fraction := _FRACTION.fullmatch(text):
+        return f"{fraction[1]}/{fraction[2]}"
+    if text[:1] in "\"'" and text[-1:] == text[:1]:
+        return text[1:-1]
+    return re.sub(r"(?<=[0-9.])`[0-9.]*+", "", text).replace("*^", "e")  # Mathematica's 1.5`*^-3

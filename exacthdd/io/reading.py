@@ -1,0 +1,67 @@
+"""What the user says about a file, and what a reader makes of it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+from exacthdd.arithmetic.rationals import FloatPolicy
+from exacthdd.limits import DEFAULT_LIMITS, Limits
+
+
+class Reading(NamedTuple):
+    """How to read a file; `read_points` explains the fields."""
+
+    columns: str | Iterable[str | int] | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    skip: int = 0
+    sheet: str | None = None
+    drop_missing: bool = False
+    floats: FloatPolicy = "decimal"
+    coincident: Literal["count", "distinct"] = "count"
+    degenerate: Literal["skip", "raise"] = "skip"
+    limits: Limits = DEFAULT_LIMITS
+    all_rows: bool = False
+    preferred: Sequence[str] = ()
+    """Names to use as `columns` if the header has them all."""
+
+
+class Row(NamedTuple):
+    """The cells of one line, which is counted from 1.
+
+    A cell is text, a number, or a list or dict of cells that stands for several columns.
+    """
+
+    line: int
+    cells: Sequence[object]
+    text: str = ""
+
+
+class Grid(NamedTuple):
+    """The column names, if there are any, and the data rows."""
+
+    names: list[str] | None
+    rows: list[Row]
+    unit: str = "line"
+    """What the rows' numbers count."""
+    nominal: frozenset[int] = frozenset()
+    """The places of columns that the format itself declares to be labels."""
+    delimiter: str | None = None
+
+    @classmethod
+    def of(
+        cls,
+        names: list[str] | None,
+        rows: Iterable[Sequence[object]],
+        nominal: Iterable[int] = (),
+    ) -> "Grid":
+        """The grid of a format that has no lines."""
+        numbered = [Row(number, cells) for number, cells in enumerate(rows, 1)]
+        return cls(names, numbered, "row", frozenset(nominal))
+
+
+def line_list(numbers: Sequence[int], unit: str = "line") -> str:
+    """Such as "lines 2, 5 and 3 more"."""
+    more = f" and {len(numbers) - 5:,} more" * (len(numbers) > 5)
+    return f"{unit}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:5]))}{more}"

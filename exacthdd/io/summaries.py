@@ -1,0 +1,175 @@
+"""Rows that sum up the others, and so are no points.
+
+Doubles serve here to recognise a printed statistic. No point's value depends on them.
+"""
+
+import math
+import re
+import statistics
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from exacthdd.errors import InputError, quoted
+from exacthdd.geometry.labels import folded
+from exacthdd.io.reading import Grid, line_list
+
+Statistic = Callable[[Sequence[float]], float]
+
+
+class _Kind(NamedTuple):
+    """A label's pattern and its statistics. A word that is not `sure` is also a name or a code."""
+
+    words: str
+    statistics: tuple[Statistic, ...]
+    sure: bool
+
+
+_SUMS = r"(sub)?totals?|sum|summe|gesamt|insgesamt|somme|suma|soma|totaa?le?|итого|合计|合計"
+_MEANS = r"means?|averages?|avg|mittelwert|durchschnitt|moyenne|media|promedio|centroid"
+_KINDS = (
+    _Kind(rf"(.+ )?({_SUMS})|({_SUMS}) .+", (math.fsum, statistics.fmean), True),
+    _Kind(rf"(\w+ )?({_MEANS})( \w+)?", (statistics.fmean,), True),
+    _Kind(r"median", (statistics.median,), True),
+    _Kind(r"all|overall|", (math.fsum, statistics.fmean), False),
+    _Kind(r"s ?d|std? ?(dev)?|standard deviation", (statistics.stdev, statistics.pstdev), False),
+    _Kind(r"var(iance)?", (statistics.variance, statistics.pvariance), False),
+    _Kind(r"min(imum)?", (min,), False),
+    _Kind(r"max(imum)?", (max,), False),
+    _Kind(r"n|count", (len,), False),
+    _Kind(r"sem?|cv|iqr|range|mode|q[13]|[0-9]{2}%", (), False),
+)
+_ANY_KIND = re.compile("|".join(f"(?:{kind.words})" for kind in _KINDS))
+_CHECKED = re.compile("|".join(f"(?:{kind.words})" for kind in _KINDS if kind.statistics))
+_KEEP = "--all-rows reads every row as a point"
+
+
+class Printed(NamedTuple):
+    """A number, and the unit of its last decimal place."""
+
+    value: float
+    unit: float
+
+
+def has_summary_word(labels: Iterable[str]) -> bool:
+    """Whether any of these labels could name a statistic. Numbers in them make no difference."""
+    stems = set(re.sub("[0-9]+", "1", "\n".join(labels)).split("\n"))
+    return any(_CHECKED.fullmatch(_words(stem)) for stem in stems)
+
+
+def _words(label: object) -> str:
+    return " ".join(re.findall(r"[\w%]+", folded(str(label)[:80])))
+
+
+def summary_rows(
+    grid: Grid,
+    labels: Sequence[Sequence[object]],
+    printed: Callable[[int], Sequence[Printed | None]],
+    notices: list[str],
+) -> set[int]:
+    """The places of the rows whose label names a statistic that their numbers bear out.
+
+    `printed` gives a row's numbers. A last row that may well be a summary, but does not agree with
+    the others, is refused.
+    """
+    count = len(grid.rows)
+    kinds = _kinds(labels, count)
+    if not labels:
+        _refuse_bare_total(grid, printed)
+    if not kinds or count - len(kinds) < 2:
+        return set()
+    rows = [printed(i) for i in range(count)]
+    wholes = [
+        _Population([rows[i] for i in range(count) if i not in kinds]),
+        _Population([rows[i] for i in range(count) if i not in kinds or not kinds[i][1].sure]),
+    ]
+    found: set[int] = set()
+    block = _Population([])
+    for is_marked, places in groupby(range(count), kinds.__contains__):
+        run = list(places)
+        if not is_marked:
+            block = _Population([rows[i] for i in run])
+            continue
+        agreed = [i for i in run if any(p.bears_out(rows[i], kinds[i]) for p in [*wholes, block])]
+        sure = [i for i in agreed if kinds[i][1].sure or not kinds[i][0]]
+        if sure or len(agreed) > 1:
+            found |= {*agreed, *(i for i in run if i > agreed[0] and run[-1] == count - 1)}
+    for i, (label, kind) in kinds.items():
+        if i in found or not kind.sure:
+            continue
+        name = f"{grid.unit} {grid.rows[i].line}, {quoted(label)},"
+        is_last = all(j in kinds for j in range(i, min(count, i + 20)))
+        if is_last and " " not in label and (kind is not _KINDS[0] or wholes[0].below(rows[i])):
+            raise InputError(
+                f"{name} looks like a summary, but does not agree with the other rows. "
+                f"Remove it; or {_KEEP}"
+            )
+        if len(notices) < 20:
+            notices.append(f"{name} was kept, though it may be a summary")
+    if found:
+        lines = line_list([grid.rows[i].line for i in sorted(found)], grid.unit)
+        notices.append(f"left out as summaries of the other rows: {lines}; {_KEEP}")
+    return found
+
+
+def _kinds(labels: Sequence[Sequence[object]], count: int) -> dict[int, tuple[str, _Kind]]:
+    """The rows with a word for a statistic; and the last, if it alone lacks a label."""
+    kinds = {}
+    for cells in labels:
+        words = {cell: _words(cell) for cell in set(map(str, cells))}
+        marked = {cell for cell, word in words.items() if word and _ANY_KIND.fullmatch(word)}
+        places = [i for i, cell in enumerate(cells) if str(cell) in marked] if marked else []
+        for i in places:
+            word = words[str(cells[i])]
+            kinds[i] = word, next(kind for kind in _KINDS if re.fullmatch(kind.words, word))
+        if cells[-1] == "" and "" not in cells[:-1] and count > 3:
+            kinds.setdefault(count - 1, ("", _KINDS[3]))
+    return dict(sorted(kinds.items()))
+
+
+class _Population:
+    """The columns of some rows, and each statistic of them that has been asked for."""
+
+    def __init__(self, rows: Sequence[Sequence[Printed | None]]) -> None:
+        self._columns = [[x.value for x in column if x] for column in zip(*rows)]
+        self._known: dict[tuple[Statistic, int], float] = {}
+
+    def bears_out(self, row: Sequence[Printed | None], marked: tuple[str, _Kind]) -> bool:
+        label, kind = marked
+        given = [(j, x) for j, x in enumerate(row) if x]
+        if not self._columns or not (kind.sure or len(given) == len(row)):
+            return False
+        return all(
+            any(
+                abs(self._value(statistic, j) - x.value)
+                <= x.unit / 2 * bool(label or x.unit < 1) + 1e-12 * abs(x.value)
+                for statistic in kind.statistics
+            )
+            for j, x in given
+        )
+
+    def below(self, row: Sequence[Printed | None]) -> bool:
+        """Whether some number of the row exceeds all of its column, as a total would."""
+        return any(x and c and abs(x.value) > max(map(abs, c)) for x, c in zip(row, self._columns))
+
+    def _value(self, statistic: Statistic, j: int) -> float:
+        if (statistic, j) not in self._known:
+            self._known[statistic, j] = statistic(c) if len(c := self._columns[j]) > 1 else math.nan
+        return self._known[statistic, j]
+
+
+def _refuse_bare_total(grid: Grid, printed: Callable[[int], Sequence[Printed | None]]) -> None:
+    """Without labels only the numbers can tell, and a few small integers may do so by chance."""
+    count = len(grid.rows)
+    last = printed(count - 1)
+    if count < 5 or len(last) < 2 or not all(x and x.value for x in last):
+        return
+    if count < 8 and all(x and x.unit == 1 and abs(x.value) < 30 for x in last):
+        return
+    others = _Population([printed(i) for i in range(count - 1)])
+    exact = [x and x._replace(unit=0) for x in last]
+    if others.below(last) and others.bears_out(exact, ("", _Kind("", (math.fsum,), True))):
+        raise InputError(
+            f"{grid.unit} {grid.rows[-1].line} is the sum of the rows above it. "
+            f"If it is a total, remove it; {_KEEP}"
+        )
