@@ -108,7 +108,7 @@ class _Body:
         return np.loadtxt(self._file(), float, None, self._delimiter, usecols=places, ndmin=2)
 
     def texts(self, place: int) -> list[str]:
-        delimiter = self._delimiter and self._delimiter.encode()
+        delimiter = self._delimiter.encode() if self._delimiter else None
         lines = islice(self._file(), len(self._starts) - 1)
         return [line.split(delimiter)[place].strip(b' "\r\n').decode() for line in lines]
 

@@ -83,7 +83,9 @@ class _Shape:
         )
         top, body = rows[: min(start, _SAMPLE)], rows[start : start + _SAMPLE]
         places = [i for i in range(len(top)) if self._is_header(top, i, body)]
-        while len(places) > 1 and self._is_title(*top[places[0] :][:2], top[places[1]]):
+        while len(places) > 1 and self._is_title(
+            top[places[0]], top[places[0] + 1], top[places[1]]
+        ):
             places.pop(0)
         if places and not any(self._may_be_lost(row) for row in top[: places[0]]):
             return places[0], names_in(top[places[0]], body, self.delimiter)

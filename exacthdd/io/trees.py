@@ -151,11 +151,10 @@ def _features(items: list[object]) -> Grid:
             own = item.get("properties")
             known = {"id": item["id"]} if "id" in item else {}
             waiting.append((item.get("geometry"), known | (own if isinstance(own, dict) else {})))
-        elif kind in ("Point", "MultiPoint"):
-            many = kind == "MultiPoint" and isinstance(coordinates, list)
-            records += [
-                properties | {"geometry": x} for x in (coordinates if many else [coordinates])
-            ]
+        elif kind == "MultiPoint" and isinstance(coordinates, list):
+            records += [properties | {"geometry": point} for point in coordinates]
+        elif kind == "Point":
+            records.append(properties | {"geometry": coordinates})
         elif isinstance(parts, list):
             waiting += [(part, properties) for part in reversed(parts)]
         else:

@@ -15,7 +15,8 @@ _LENGTHS = (3, 4, 6, 7)
 
 def read(content: Content) -> Grid | None:
     """The `v` lines of a file in which every line is a statement of OBJ."""
-    vertices, others = [], 0
+    vertices: list[Row] = []
+    others = 0
     for row in content.statements():
         if not _STATEMENT.fullmatch(row.text):
             if content.suffix == ".obj" and vertices:
