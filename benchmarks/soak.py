@@ -4,12 +4,12 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
+from exacthdd.measures.distance import depth_function
 from gmpy2 import mpq
 
 import exacthdd as hdd
 from benchmarks.harness import heading, report
 from exacthdd.floats import evaluation, sources
-from exacthdd.measures.distance import depth_function
 from tests.hard_data import KINDS, hard_case
 
 SETS, QUERIES = 56, 500

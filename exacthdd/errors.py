@@ -2,9 +2,12 @@
 
 from collections.abc import Collection, Iterable
 from operator import index
-from typing import Any
+from typing import SupportsIndex, TypeVar, overload
+from unicodedata import category
 
 from gmpy2 import mpz
+
+T = TypeVar("T")
 
 
 class HDDError(Exception):
@@ -77,8 +80,8 @@ def quoted(value: object) -> str:
 
 
 def inert(text: str) -> str:
-    """The text with everything escaped that a terminal would act on."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    """The text with everything escaped that a terminal would act on. Spaces of any width stay."""
+    return "".join(c if c.isprintable() or category(c) == "Zs" else repr(c)[1:-1] for c in text)
 
 
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:
@@ -87,16 +90,20 @@ def require_choice(name: str, value: object, choices: Collection[str]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}; got {quoted(value)}")
 
 
-def require_iterable(name: str, value: Any) -> Iterable[Any]:
+@overload
+def require_iterable(name: str, value: Iterable[T]) -> Iterable[T]: ...
+@overload
+def require_iterable(name: str, value: object) -> Iterable[object]: ...
+def require_iterable(name: str, value: object) -> Iterable[object]:
     """The argument, if it is a list or the like."""
     if not isinstance(value, Iterable):
         raise InputError(f"{name} must be a list; got {quoted(value)}")
     return value
 
 
-def require_integer(name: str, value: Any, least: int | None = 0) -> int:
+def require_integer(name: str, value: object, least: int | None = 0) -> int:
     """The argument as an int; raise unless it is a whole number of at least `least`."""
-    if isinstance(value, bool | Iterable) or not hasattr(value, "__index__"):
+    if isinstance(value, bool | Iterable) or not isinstance(value, SupportsIndex):
         raise InputError(f"{name} must be a whole number; got {quoted(value)}")
     if least is not None and index(value) < least:
         raise InputError(f"{name} must be at least {least}; got {quoted(value)}")

@@ -12,9 +12,11 @@ LAYERS = [
     "cli",
     "plot",
     "verify",
-    "io",
-    "medians",
+    "theorems",
+    "fixtures",
     "measures",
+    "solver",
+    "io",
     "floats",
     "geometry",
     "arithmetic",
@@ -25,6 +27,7 @@ LAYERS = [
     "limits",
     "errors",
     "checker",
+    "_moved",
 ]
 PACKAGE = ROOT / "exacthdd"
 
@@ -53,7 +56,6 @@ def test_every_module_is_in_a_layer_and_none_hides_a_public_name():
         path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in PACKAGE.rglob("*.py")
     }
     assert modules == {*LAYERS, "__init__"} and not modules & set(hdd.__all__)
-    assert sorted(hdd.__all__) == sorted(" ".join(hdd._HOMES.values()).split())
 
 
 def test_the_checker_needs_only_the_standard_library():

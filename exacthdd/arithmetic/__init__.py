@@ -1,1 +1,1 @@
-"""Rationals, exact linear algebra and sums of square roots."""
+"""The kinds of exact number, linear algebra on them, and sums of their square roots."""

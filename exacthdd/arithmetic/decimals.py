@@ -1,12 +1,13 @@
 """Correctly rounded decimal text for any real number that can decide step functions."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import Protocol, TypeVar
 
 from gmpy2 import mpq, mpz
 
-from exacthdd.arithmetic.rationals import sign
+from exacthdd.arithmetic.scalars import Scalar, sign
 
 T = TypeVar("T")
 
@@ -18,20 +19,22 @@ _SPEC = re.compile(
 
 
 class Decide(Protocol):
-    """Applies a step function to a real number; see `SqrtSum._decide`."""
+    """Applies a step function to a real number; see `ExactReal._decide`."""
 
     def __call__(self, step: Callable[[mpq], T], bits: int = ...) -> T: ...
 
 
-def nearest(value: mpq) -> mpz:
+def nearest(value: Scalar) -> int:
     """The nearest integer, ties to even."""
+    if not isinstance(value, mpq):
+        return floor(value + mpq(1, 2))
     whole, rest = divmod(2 * value.numerator + value.denominator, 2 * value.denominator)
     return whole - (whole & 1) if rest == 0 else whole
 
 
-def floor(value: mpq) -> mpz:
+def floor(value: Scalar) -> int:
     """The greatest integer that is at most the value."""
-    return value.numerator // value.denominator
+    return value.numerator // value.denominator if isinstance(value, mpq) else math.floor(value)
 
 
 def formatted(decide: Decide, spec: str) -> str:
@@ -64,7 +67,7 @@ def formatted(decide: Decide, spec: str) -> str:
     return _padded("-" if negative else match["sign"].strip("-"), whole, tail, match)
 
 
-def _significant(value: mpq, length: int) -> tuple[int, mpz, int]:
+def _significant(value: mpq, length: int) -> tuple[int, int, int]:
     """The sign, the first `length` digits and the power of ten of the first one."""
     if not value:
         return 0, mpz(0), 0

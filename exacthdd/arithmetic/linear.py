@@ -1,46 +1,82 @@
-"""Exact linear algebra on integer matrices, by fraction-free elimination."""
+"""Exact linear algebra over any ordered field. It is fraction-free, so integers stay integers."""
 
 import math
-from collections.abc import Iterable, Sequence
-from operator import mul, sub
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
+from operator import floordiv, mul, sub
+from typing import TypeVar, cast, overload
 
-from exacthdd.arithmetic.rationals import Vector
+from exacthdd.arithmetic.fields import field_of
+from exacthdd.arithmetic.scalars import (
+    Entry,
+    Integers,
+    Scalar,
+    Vector,
+    homogeneous,
+    is_rational,
+    is_whole,
+    magnitude,
+    ratio,
+)
+
+E = TypeVar("E", int, Scalar, Entry)
+W = TypeVar("W", int, Entry)
 
 
-def dot(left: Iterable[Any], right: Iterable[Any]) -> Any:
+@overload
+def dot(left: Iterable[int], right: Iterable[int]) -> int: ...
+@overload
+def dot(left: Iterable[Entry], right: Iterable[Scalar]) -> Scalar: ...
+@overload
+def dot(left: Iterable[Entry], right: Iterable[Entry]) -> Entry: ...
+def dot(left: Iterable[Entry], right: Iterable[Entry]) -> Entry:
     """The inner product, over the length of the shorter vector."""
-    return sum(map(mul, left, right))
+    total: Entry = sum(map(mul, left, right))
+    return total
 
 
-def difference(left: Iterable[Any], right: Iterable[Any]) -> tuple[Any, ...]:
+def difference(left: Iterable[E], right: Iterable[E]) -> tuple[E, ...]:
     """The vector left − right."""
     return tuple(map(sub, left, right))
 
 
-def negated(vector: Iterable[Any]) -> tuple[Any, ...]:
+def negated(vector: Iterable[E]) -> tuple[E, ...]:
     """The vector −vector."""
-    return tuple(-x for x in vector)
+    return tuple([-x for x in vector])
 
 
-def identity(size: int) -> list[Vector]:
+def l1_norm(vector: Iterable[Entry]) -> Entry:
+    """The sum of the absolute values."""
+    return sum(map(magnitude, vector))
+
+
+def identity(size: int) -> list[Integers]:
     """The unit vectors."""
     return [tuple(int(i == j) for j in range(size)) for i in range(size)]
 
 
-def primitive(vector: Sequence[int]) -> Vector:
-    """The shortest integer vector in the same direction."""
-    content = math.gcd(*vector) or 1
-    return tuple([x // content for x in vector])
+def primitive(vector: Sequence[W]) -> tuple[W, ...]:
+    """The one positive multiple that stands for a direction: coprime integers, if there are any."""
+    whole = cast("Integers", vector)
+    try:
+        content = math.gcd(*whole) or 1
+    except TypeError:
+        return _primitive_over_field(vector)  # type: ignore[return-value]
+    return tuple([x // content for x in whole])
 
 
-def canonical(vector: Sequence[int]) -> Vector:
+def _primitive_over_field(vector: Sequence[Entry]) -> Vector:
+    field = field_of(vector)
+    scaled = field.primitive(vector) if field else tuple(vector)
+    return primitive(homogeneous(scaled)[:-1]) if is_rational(scaled) else scaled
+
+
+def canonical(vector: Sequence[W]) -> tuple[W, ...]:
     """The primitive multiple whose first non-zero entry is positive."""
-    shortest = primitive(vector)
-    return negated(shortest) if next(filter(None, vector), 0) < 0 else shortest
+    return primitive(negated(vector) if next(filter(None, vector), 0) < 0 else vector)
 
 
-def eliminate(matrix: Iterable[Sequence[int]]) -> tuple[list[Sequence[int]], list[int], int]:
+def eliminate(matrix: Iterable[Sequence[W]]) -> tuple[list[Sequence[W]], list[int], W]:
     """Bareiss's Gauss–Jordan elimination: the non-zero rows, their pivot columns and the pivot.
 
     The rows are the reduced echelon form times the pivot. Up to sign, every entry is a minor of
@@ -48,7 +84,8 @@ def eliminate(matrix: Iterable[Sequence[int]]) -> tuple[list[Sequence[int]], lis
     """
     rows = list(matrix)
     columns: list[int] = []
-    previous = 1
+    divided = cast("Callable[[W, W], W]", floordiv if is_whole(chain(*rows)) else ratio)
+    previous: W = 1
     for column in range(len(rows[0]) if rows else 0):
         done = len(columns)
         found = next((i for i in range(done, len(rows)) if rows[i][column]), None)
@@ -61,25 +98,25 @@ def eliminate(matrix: Iterable[Sequence[int]]) -> tuple[list[Sequence[int]], lis
         for i, row in enumerate(rows):
             if i != done:
                 factor = row[column]
-                rows[i] = [(pivot * x - factor * y) // previous for x, y in zip(row, top)]
+                rows[i] = [divided(pivot * x - factor * y, previous) for x, y in zip(row, top)]
         previous = pivot
         columns.append(column)
     return rows[: len(columns)], columns, previous
 
 
-def determinant(matrix: Sequence[Sequence[int]]) -> int:
+def determinant(matrix: Sequence[Sequence[W]]) -> W:
     """The determinant of a square matrix."""
     rows, _, pivot = eliminate(matrix)
     return pivot if len(rows) == len(matrix) else 0
 
 
-def null_space(matrix: Iterable[Sequence[int]], width: int) -> list[Vector]:
+def null_space(matrix: Iterable[Sequence[W]], width: int) -> list[tuple[W, ...]]:
     """A basis of the kernel. If it is one vector of d − 1 rows, it holds their cofactors."""
     rows, columns, pivot = eliminate(matrix)
     basis = []
     for free in range(width):
         if free not in columns:
-            vector = [0] * width
+            vector: list[W] = [0] * width
             vector[free] = pivot
             for row, column in zip(rows, columns):
                 vector[column] = -row[free]
@@ -87,18 +124,19 @@ def null_space(matrix: Iterable[Sequence[int]], width: int) -> list[Vector]:
     return basis
 
 
-def dual_basis(matrix: Sequence[Sequence[int]]) -> tuple[list[Vector], int]:
+def dual_basis(matrix: Sequence[Sequence[W]]) -> tuple[list[tuple[W, ...]], W]:
     """For a regular matrix, vectors e and a size > 0 with matrix[i]·e[j] = size·[i = j]."""
     width = len(matrix)
-    rows, _, pivot = eliminate([(*row, *unit) for row, unit in zip(matrix, identity(width))])
+    units = cast("list[list[W]]", map(list, identity(width)))
+    rows, _, pivot = eliminate([list(row) + unit for row, unit in zip(matrix, units)])
     columns = list(zip(*(row[width:] for row in rows)))
     return (columns, pivot) if pivot > 0 else ([negated(c) for c in columns], -pivot)
 
 
-def independent(vectors: Iterable[Sequence[int]]) -> list[int]:
+def independent(vectors: Iterable[Sequence[Entry]]) -> list[int]:
     """The positions of the vectors that are independent of those before them."""
     chosen: list[int] = []
-    reduced: list[tuple[int, Sequence[int]]] = []
+    reduced: list[tuple[int, Sequence[Entry]]] = []
     for position, vector in enumerate(vectors):
         for column, row in reduced:
             if vector[column]:

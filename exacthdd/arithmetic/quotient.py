@@ -1,18 +1,20 @@
 """Quotients of sums of square roots, left undivided."""
 
-import math
 import numbers
 from dataclasses import dataclass
-from functools import total_ordering
-from typing import Any
+from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
+from exacthdd.arithmetic.fields import Element
+from exacthdd.arithmetic.printing import latex_of
 from exacthdd.arithmetic.real import ExactReal
-from exacthdd.arithmetic.sqrtsum import SqrtSum
+from exacthdd.arithmetic.sqrtsum import SqrtSum, of_pairs
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 
-@total_ordering
 @dataclass(frozen=True, eq=False, repr=False)
 class Quotient(ExactReal):
     """An exact real `numerator / denominator` of two SqrtSums. It compares, rounds and prints.
@@ -33,7 +35,7 @@ class Quotient(ExactReal):
         if not self.denominator:
             raise ZeroDivisionError("division by zero")
 
-    def to_sympy(self) -> Any:
+    def to_sympy(self) -> "Expr":
         """The same number in SymPy."""
         return self.numerator.to_sympy() / self.denominator.to_sympy()
 
@@ -45,30 +47,28 @@ class Quotient(ExactReal):
     def _rational(self) -> mpq | None:
         # If the quotient is rational, it is the ratio of the coefficients of any one class.
         coefficient, radicand = self.denominator.terms[0]
-        probe = self.numerator * SqrtSum.from_terms([(1 / (coefficient * radicand), radicand)])
+        probe = self.numerator * of_pairs([(radicand, 1 / (coefficient * radicand))])
         ratio = next((c for c, r in probe.terms if r == 1), mpq(0))
-        return ratio if self.numerator == self.denominator * ratio else None
+        is_ratio = self.numerator == self.denominator * ratio
+        return ratio if is_ratio and isinstance(ratio, mpq) else None
 
-    def _compare(self, other: Any) -> int | None:
-        if isinstance(other, float) and math.isfinite(other):
-            other = mpq(other)
-        if isinstance(other, SqrtSum | numbers.Rational):
+    def _order(self, other: object) -> int | None:
+        if isinstance(other, SqrtSum | Element | numbers.Rational):
             other = Quotient(SqrtSum(other), SqrtSum(1))
         if not isinstance(other, Quotient):
             return None
         (low, high), (other_low, other_high) = self._bounds(64), other._bounds(64)
         if low > other_high or high < other_low:
             return 1 if low > other_high else -1
-        cross: SqrtSum = self.numerator * other.denominator - other.numerator * self.denominator
+        cross = self.numerator * other.denominator - other.numerator * self.denominator
         return cross.sign() * self.denominator.sign() * other.denominator.sign()
 
-    def __eq__(self, other: object) -> bool:
-        order = self._compare(other)
-        return NotImplemented if order is None else order == 0
-
-    def __lt__(self, other: object) -> bool:
-        order = self._compare(other)
-        return NotImplemented if order is None else order < 0
+    def _latex(self, printer: object = None) -> str:
+        if (exact := self._rational()) is not None:
+            return latex_of(exact)
+        if self.numerator._is_long() or self.denominator._is_long():
+            return self._rounded_latex()
+        return rf"\frac{{{self.numerator._latex()}}}{{{self.denominator._latex()}}}"
 
     def __str__(self) -> str:
         exact = self._rational()

@@ -1,21 +1,19 @@
-"""Exact conversion of every accepted kind of number, and back to doubles."""
+"""The exact value of every accepted kind of rational number."""
 
 import math
 import numbers
 import re
-from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
+from exacthdd.arithmetic.scalars import Point as Point
 from exacthdd.errors import InputError, quoted
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 
-Point: TypeAlias = tuple[mpq, ...]
-Vector: TypeAlias = tuple[int, ...]
 FloatPolicy: TypeAlias = Literal["decimal", "binary"]
 
 _NUMBER = re.compile(
@@ -26,7 +24,7 @@ _DOUBLE_DIGITS = 1100  # No double needs more.
 
 
 def to_rational(
-    value: Any, floats: FloatPolicy = "decimal", limits: Limits = DEFAULT_LIMITS
+    value: object, floats: FloatPolicy = "decimal", limits: Limits = DEFAULT_LIMITS
 ) -> mpq:
     """The exact value of a number or of its text. Text is parsed, never evaluated."""
     if isinstance(value, float):
@@ -48,12 +46,20 @@ def to_rational(
 
 def as_rational(value: object) -> mpq | None:
     """The value if it is of an integer or a fraction type, and otherwise None."""
-    if type(value) in (int, mpq, mpz):
+    if type(value) is int or isinstance(value, mpq | mpz):
         return mpq(value)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool | np.timedelta64):
         # int() keeps machine integers, even inside a Fraction, out of the arithmetic.
         return mpq(int(value.numerator), int(value.denominator))
     return None
+
+
+def is_float(value: object) -> bool:
+    """Whether the value is of a binary floating-point type."""
+    return (
+        isinstance(value, float | np.floating | gmpy2.mpfr)
+        or getattr(value, "is_Float", False) is True
+    )
 
 
 def is_number(text: str) -> bool:
@@ -89,7 +95,7 @@ def require_digits(bits: int, limits: Limits, what: str = "a number") -> None:
         limits.require("digits", (bits - 1) * 30102 // 100000 + 1, what + " has {} digits")
 
 
-def _from_other_float(value: Any, floats: FloatPolicy, limits: Limits) -> mpq:
+def _from_other_float(value: object, floats: FloatPolicy, limits: Limits) -> mpq:
     if isinstance(value, np.floating):
         if not np.isfinite(value):
             raise InputError(f"{value} is not a finite number")
@@ -101,13 +107,13 @@ def _from_other_float(value: Any, floats: FloatPolicy, limits: Limits) -> mpq:
             raise InputError(f"{value} is not a finite number")
         mantissa, exponent = value.as_mantissa_exp()
         return _from_mantissa(mantissa, exponent, value.precision, floats, limits)
-    if getattr(value, "is_Float", False) is True:  # SymPy's
+    if hasattr(value, "_mpf_") and hasattr(value, "_prec"):  # SymPy's
         negative, mantissa, exponent, _ = value._mpf_
         return _from_mantissa(
             -mantissa if negative else mantissa, exponent, value._prec, floats, limits
         )
     if hasattr(value, "is_rational") and hasattr(value, "to_rational"):  # A SqrtSum
-        return value.to_rational()
+        return mpq(value.to_rational())
     raise InputError(f"{quoted(value)} is not a rational number")
 
 
@@ -126,46 +132,3 @@ def _from_mantissa(
             if gmpy2.mpfr(text) == value:
                 return parse_rational(text, limits)
     return exact
-
-
-def to_double(value: mpq) -> float:
-    """The nearest double, or an infinity. Unlike float(mpq), it ignores the gmpy2 context."""
-    try:
-        return int(value.numerator) / int(value.denominator)
-    except OverflowError:
-        return math.inf if value > 0 else -math.inf
-
-
-def to_double_above(value: mpq) -> float:
-    """The least double that is at least the value."""
-    nearest = to_double(value)
-    if math.isfinite(nearest) and mpq(nearest) < value:
-        return math.nextafter(nearest, math.inf)
-    return nearest
-
-
-def homogeneous(point: Iterable[mpq]) -> Vector:
-    """Integers (x·t, …, t) for the least positive t."""
-    coordinates = tuple(point)
-    common = math.lcm(*(int(x.denominator) for x in coordinates))
-    return (*(int(x.numerator) * (common // int(x.denominator)) for x in coordinates), common)
-
-
-def dehomogenised(vector: Sequence[int]) -> Point:
-    """The point that (x·t, …, t) stands for."""
-    return tuple(mpq(x, vector[-1]) for x in vector[:-1])
-
-
-def mean(points: Sequence[Point]) -> Point:
-    """The centroid."""
-    return tuple(sum(column, mpq(0)) / len(points) for column in zip(*points))
-
-
-def sign(value: Any) -> int:
-    """-1, 0 or 1."""
-    return 1 if value > 0 else -1 if value < 0 else 0
-
-
-def point_text(point: Iterable[object]) -> str:
-    """A point as people write it: (1663/400, 78)."""
-    return f"({', '.join(map(str, point))})"

@@ -1,21 +1,45 @@
-"""What every exact real number can do, given enclosures: round, print and convert."""
+"""What every exact real number can do, given enclosures: compare, hash, round and convert."""
 
 import math
-from abc import ABC, abstractmethod
+import operator
+import sys
+from abc import abstractmethod
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
-from typing import TypeVar, overload
+from typing import TYPE_CHECKING, TypeVar, overload
 
 from gmpy2 import mpq
 
 from exacthdd.arithmetic.decimals import floor, formatted, nearest
-from exacthdd.arithmetic.rationals import sign, to_double
-from exacthdd.errors import require_integer
+from exacthdd.arithmetic.rationals import is_float, to_rational
+from exacthdd.arithmetic.scalars import sign, to_double
+from exacthdd.errors import InputError, require_integer
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 T = TypeVar("T")
 
 
-class ExactReal(ABC):
+def _comparison(test: Callable[[float, float], bool]) -> Callable[["ExactReal", object], bool]:
+    def method(self: "ExactReal", other: object) -> bool:
+        order = self._order(other)
+        if order is not None:
+            return test(order, 0)
+        if isinstance(other, complex) and test is operator.eq and not other.imag:
+            return method(self, other.real)
+        if not (is_float(other) or isinstance(other, Decimal)):
+            return NotImplemented  # type: ignore[no-any-return]
+        try:
+            return method(self, to_rational(other, "binary"))
+        except InputError:  # An infinity or a NaN
+            return test(0.0, math.nan if "nan" in str(other).lower() else float(str(other)))
+
+    return method
+
+
+class ExactReal:
     """A real number with arbitrarily tight rational enclosures and a decidable rationality."""
 
     __slots__ = ()
@@ -27,6 +51,14 @@ class ExactReal(ABC):
     @abstractmethod
     def _rational(self) -> mpq | None:
         """The number if it is rational, and otherwise None."""
+
+    @abstractmethod
+    def _order(self, other: object) -> int | None:
+        """The sign of self − other; None if the other is no exact number that this kind knows."""
+
+    @abstractmethod
+    def to_sympy(self) -> "Expr":
+        """The same number in SymPy."""
 
     def _decide(self, step: Callable[[mpq], T], bits: int = 96) -> T:
         """step(self), where `step` is constant on intervals and jumps only at isolated rationals.
@@ -58,6 +90,15 @@ class ExactReal(ABC):
             if (high - low) * 2**bits <= max(low, -high):
                 return low, high
             working *= 2
+
+    __eq__ = _comparison(operator.eq)
+    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+
+    def __hash__(self) -> int:
+        """By value alone, so equal numbers of different kinds and fields hash alike."""
+        exact = self._rational()
+        return hash(self._decide(_leading_bits) if exact is None else exact)
 
     def __bool__(self) -> bool:
         return self.sign() != 0
@@ -93,3 +134,50 @@ class ExactReal(ABC):
 
     def __format__(self, spec: str) -> str:
         return formatted(self._decide, spec) if spec else str(self)
+
+    def _sympy_(self) -> "Expr":
+        return self.to_sympy()
+
+    def _latex(self, printer: object = None) -> str:
+        """The exact value in LaTeX where it is short. `sympy.latex` calls this."""
+        return self._rounded_latex()
+
+    def _rounded_latex(self) -> str:
+        figures, _, power = f"{self:.12g}".partition("e")
+        return rf"\approx {figures}" + (rf" \cdot 10^{{{int(power)}}}" if power else "")
+
+    def _repr_latex_(self) -> str:
+        text = self._latex()
+        is_plain = r"\approx" in text or self._rational() is not None
+        return f"${text}$" if is_plain else f"${text} {self._rounded_latex()}$"
+
+
+def _leading_bits(value: mpq) -> tuple[int, int]:
+    """The power of two below the size, and the first 64 bits from there."""
+    top, bottom = value.numerator, value.denominator
+    power = top.bit_length() - bottom.bit_length()
+    figures = (top << max(64 - power, 0)) // (bottom << max(power - 64, 0))
+    extra = (figures if figures >= 0 else ~figures).bit_length() - 64
+    return (int(figures >> extra), power + extra) if top else (0, 0)
+
+
+def beside_float(
+    number: ExactReal, other: object, operation: Callable[[float, float], float], reflected: bool
+) -> float:
+    """What arithmetic gives when the other operand is of no exact kind: an error for a float.
+
+    The one exception is `pytest.approx`, which exists to compare in floats, and has no hook.
+    """
+    if not (is_float(other) or isinstance(other, complex)):
+        return NotImplemented  # type: ignore[no-any-return]
+    if isinstance(other, float) and sys._getframe(2).f_globals.get("__package__") == "_pytest":
+        return operation(other, float(number)) if reflected else operation(float(number), other)
+    raise float_refused(other)
+
+
+def float_refused(value: object) -> TypeError:
+    """The error for a float in exact arithmetic."""
+    return TypeError(
+        f"exact arithmetic does not mix with the float {value}: give it as text, an integer "
+        "or a Fraction, or round the exact number with float() first"
+    )

@@ -1,4 +1,4 @@
-"""Sums of rational multiples of square roots, with every comparison decided."""
+"""Sums of multiples of square roots, with every comparison decided."""
 
 import math
 import numbers
@@ -6,56 +6,47 @@ import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar, cast
 
 import numpy as np
-from gmpy2 import is_square, isqrt, mpfr, mpq, mpz
+from gmpy2 import is_square, mpq, mpz
 
-from exacthdd.arithmetic import printing, squareclasses
+from exacthdd.arithmetic import fieldroots, printing, squareclasses
 from exacthdd.arithmetic.decimals import floor
-from exacthdd.arithmetic.rationals import as_rational, to_rational
-from exacthdd.arithmetic.real import ExactReal
-from exacthdd.arithmetic.squareclasses import Terms, collected
-from exacthdd.errors import InputError, LimitError, quoted, require_integer, require_iterable
+from exacthdd.arithmetic.fieldroots import FieldTerms
+from exacthdd.arithmetic.fields import Element, Field, field_of, join
+from exacthdd.arithmetic.rationals import as_rational, is_float, to_rational
+from exacthdd.arithmetic.real import ExactReal, beside_float, float_refused
+from exacthdd.arithmetic.scalars import Entry, Scalar, is_whole, ratio
+from exacthdd.arithmetic.squareclasses import Terms
+from exacthdd.errors import InputError, quoted, require_integer, require_iterable
 
+if TYPE_CHECKING:
+    from sympy import Expr
+
+T = TypeVar("T")
 _PRINTED_TERMS = 8
 _MERGED_FOR_PRINTING = 2000
 
 
 def _arithmetic(
-    operation: Callable[["SqrtSum", "SqrtSum"], Any], reflected: bool = False
-) -> Callable[["SqrtSum", Any], Any]:
-    def method(self: "SqrtSum", other: Any) -> Any:
+    operation: Callable[["SqrtSum", "SqrtSum"], T],
+    on_floats: Callable[[float, float], float],
+    reflected: bool = False,
+) -> Callable[["SqrtSum", object], T]:
+    def method(self: "SqrtSum", other: object) -> T:
         operand = _operand(other)
         if operand is None:
-            return NotImplemented
+            return cast(T, beside_float(self, other, on_floats, reflected))
         return operation(operand, self) if reflected else operation(self, operand)
 
     return method
 
 
-def _comparison(test: Callable[[Any, Any], bool]) -> Callable[["SqrtSum", Any], bool]:
-    def method(self: "SqrtSum", other: Any) -> Any:
-        if isinstance(other, complex):
-            return (
-                method(self, other.real)
-                if test is operator.eq and not other.imag
-                else NotImplemented
-            )
-        if _is_float(other) or isinstance(other, Decimal):
-            try:
-                other = to_rational(other, "binary")
-            except InputError:  # An infinity or a NaN
-                return test(0.0, math.nan if getattr(other, "is_snan", bool)() else float(other))
-        operand = _operand(other)
-        return NotImplemented if operand is None else test(self._minus(operand).sign(), 0)
-
-    return method
-
-
 class SqrtSum(ExactReal):
-    """An exact real number Σ cᵢ·√rᵢ with rational cᵢ and rᵢ. It is used like `Fraction`.
+    """An exact real number Σ cᵢ·√rᵢ. It is used like `Fraction`.
 
+    The cᵢ and rᵢ are rational, unless they come from points with irrational coordinates.
     Equality and order are always decided. Arithmetic with a float raises `TypeError`; comparison
     with one is exact. `float`, `round` and `format` round once, correctly.
 
@@ -67,29 +58,28 @@ class SqrtSum(ExactReal):
     -sqrt(2) + sqrt(3) 0.317837245195782244725757617296
     """
 
-    __slots__ = ("_merged", "_terms")
-    _terms: Terms
+    __slots__ = ("_field", "_merged", "_terms")
+    _terms: FieldTerms
+    _field: Field | None
     _merged: bool
 
-    def __new__(cls, value: Any = 0) -> "SqrtSum":
-        if isinstance(value, SqrtSum):
-            return value
-        return _wrap(collected([(1, _exact(value))]))
+    def __new__(cls, value: object = 0) -> "SqrtSum":
+        return value if isinstance(value, SqrtSum) else of_pairs([(1, _exact(value))])
 
     @staticmethod
-    def from_terms(terms: Iterable[tuple[Any, Any]]) -> "SqrtSum":
-        """The sum of c·√r over pairs (c, r) of rationals."""
+    def from_terms(terms: Iterable[tuple[object, object]]) -> "SqrtSum":
+        """The sum of c·√r over pairs (c, r) of exact numbers."""
         pairs = []
         for term in require_iterable("terms", terms):
             c, r = map(_exact, _pair(term))
             if r < 0:
                 raise InputError(f"{quoted(str(r))} is negative and has no real square root")
             if r:
-                pairs.append((r.numerator * r.denominator, c / r.denominator))
-        return _wrap(collected(pairs))
+                pairs.append((r, c))
+        return of_pairs(pairs)
 
     @staticmethod
-    def from_sympy(expression: Any) -> "SqrtSum":
+    def from_sympy(expression: "Expr") -> "SqrtSum":
         """The value of a SymPy expression in rationals, +, ×, ÷, powers and roots of rationals."""
         if not hasattr(expression, "is_Rational"):
             raise InputError(f"{quoted(expression)} is not a SymPy expression")
@@ -104,23 +94,19 @@ class SqrtSum(ExactReal):
             return (base if expression.exp.q == 1 else sqrt(base)) ** int(expression.exp.p)
         raise InputError(f"{quoted(expression)} is not a sum of square roots of rationals")
 
-    def to_sympy(self) -> Any:
+    def to_sympy(self) -> "Expr":
         """The same number in SymPy."""
         import sympy
 
-        return sympy.Add(
-            *(
-                sympy.Rational(int(c.numerator), int(c.denominator)) * sympy.sqrt(int(r))
-                for c, r in self.terms
-            )
-        )
-
-    _sympy_ = to_sympy
+        return sympy.Add(*(to_sympy(c) * sympy.sqrt(to_sympy(r)) for c, r in self.terms))
 
     @property
-    def terms(self) -> tuple[tuple[mpq, mpz], ...]:
-        """Pairs (c, r), one for each square class, by increasing integer r."""
-        tidy = (squareclasses.tidied(r, c) for r, c in self._classes().items())
+    def terms(self) -> tuple[tuple[Scalar, Entry], ...]:
+        """Pairs (c, r), one for each square class, by increasing r. A rational r is an integer."""
+        tidy = (
+            (c, r) if isinstance(r, Element) else squareclasses.tidied(cast(int, r), c)
+            for r, c in self._classes().items()
+        )
         return tuple(sorted(tidy, key=operator.itemgetter(1)))
 
     @property
@@ -139,53 +125,38 @@ class SqrtSum(ExactReal):
         terms, max_roots = self._classes(), require_integer("max_roots", max_roots)
         if not terms:
             raise ZeroDivisionError("division by zero")
-        top = {next(iter(terms)): mpq(1)}
-        bottom = squareclasses.merged(squareclasses.product(terms, top))
-        roots = squareclasses.independent_roots(bottom, stop=max_roots + 1)
-        if roots > max_roots:
-            raise LimitError(
-                f"the divisor has at least {roots} independent square roots, over the limit of "
-                f"{max_roots}. Lift it by multiplying with divisor.inverse(max_roots=N)"
-            )
-        while radicand := next((r for r in bottom if r != 1), None):
-            # c·√r → χ(r)·c·√r is a field automorphism σ. It fixes x·σ(x), which therefore has no
-            # term with χ(r) = −1: the rank falls.
-            prime = squareclasses.separating_prime(radicand)
-            conjugate = {r: c * squareclasses.character(r, prime) for r, c in bottom.items()}
-            top = squareclasses.merged(squareclasses.product(top, conjugate))
-            bottom = squareclasses.merged(squareclasses.product(bottom, conjugate))
-        return _wrap({r: c / bottom[1] for r, c in top.items()})
+        if self._field is None:
+            return _wrap(squareclasses.inverse(cast(Terms, terms), max_roots))
+        [(radicand, coefficient)] = terms.items()
+        return of_pairs([(radicand, 1 / (coefficient * radicand))])
 
-    def _classes(self) -> Terms:
+    def _classes(self) -> FieldTerms:
         if not self._merged:
-            self._terms = squareclasses.merged(self._terms)
+            self._terms = (
+                cast(FieldTerms, squareclasses.merged(cast(Terms, self._terms)))
+                if self._field is None
+                else fieldroots.merged(self._terms, self._field)
+            )
             self._merged = True
         return self._terms
 
     def _rational(self) -> mpq | None:
         terms = self._classes()
-        return terms.get(1, mpq(0)) if terms.keys() <= {1} else None
+        value = terms.get(1, mpq(0))
+        return value if terms.keys() <= {1} and isinstance(value, mpq) else None
 
     def _bounds(self, bits: int) -> tuple[mpq, mpq]:
-        # In units of 2**-shift, a term's size has the floor isqrt(floor(c²·r·4**shift)), so the
-        # term lies between two neighbouring integers.
-        terms = self._terms
-        rational = terms.get(1, mpq(0))
-        parts = [(c.numerator, c.denominator, r) for r, c in terms.items() if r != 1]
-        if not parts:
-            return rational, rational
-        # Any unit is sound. A few terms suggest one, which can only be finer than is needed.
-        size = max(p.bit_length() - q.bit_length() + r.bit_length() // 2 for p, q, r in parts[:16])
-        shift = bits + len(parts).bit_length() - size
-        up, down = max(2 * shift, 0), max(-2 * shift, 0)
-        low = mpz(0)
-        for p, q, r in parts:
-            whole = isqrt((p * p * r << up) // (q * q << down))
-            low += whole if p > 0 else ~whole
-        unit = mpq(2) ** -shift
-        return rational + low * unit, rational + (low + len(parts)) * unit
+        if self._field is None:
+            return squareclasses.bounds(cast(Terms, self._terms), bits)
+        return fieldroots.bounds(self._terms, bits)
+
+    def _order(self, other: object) -> int | None:
+        operand = None if isinstance(other, Decimal) else _operand(other)
+        return None if operand is None else self._minus(operand).sign()
 
     def _plus(self, other: "SqrtSum") -> "SqrtSum":
+        if self._field or other._field:
+            return total([self, other])
         terms = dict(self._terms)
         for radicand, coefficient in other._terms.items():
             if combined := terms.pop(radicand, 0) + coefficient:
@@ -193,13 +164,18 @@ class SqrtSum(ExactReal):
         return _wrap(terms)
 
     def _minus(self, other: "SqrtSum") -> "SqrtSum":
-        return _wrap({}) if self._terms == other._terms else self._plus(-other)
+        is_same = not (self._field or other._field) and self._terms == other._terms
+        return _wrap({}) if is_same else self._plus(-other)
 
     def _times(self, other: "SqrtSum") -> "SqrtSum":
+        field = join(self._field, other._field)
         for scaled, factor in ((self._terms, other._terms), (other._terms, self._terms)):
             if factor.keys() == {1}:
-                return _wrap({r: c * factor[1] for r, c in scaled.items()})
-        return _wrap(squareclasses.product(self._classes(), other._classes()))
+                return _wrap({r: c * factor[1] for r, c in scaled.items()}, field)
+        if field:
+            return _wrap(fieldroots.product(self._terms, other._terms), field)
+        left, right = cast(Terms, self._classes()), cast(Terms, other._classes())
+        return _wrap(squareclasses.product(left, right))
 
     def _over(self, other: "SqrtSum") -> "SqrtSum":
         return self._times(other.inverse())
@@ -221,34 +197,37 @@ class SqrtSum(ExactReal):
     def _modulo(self, other: "SqrtSum") -> "SqrtSum":
         return self._minus(other._times(SqrtSum(self._floor_over(other))))
 
-    def _divmod(self, other: "SqrtSum") -> tuple[int, "SqrtSum"]:
-        return self._floor_over(other), self._modulo(other)
+    __add__ = __radd__ = _arithmetic(_plus, operator.add)
+    __mul__ = __rmul__ = _arithmetic(_times, operator.mul)
+    __sub__ = _arithmetic(_minus, operator.sub)
+    __rsub__ = _arithmetic(_minus, operator.sub, reflected=True)
+    __truediv__ = _arithmetic(_over, operator.truediv)
+    __rtruediv__ = _arithmetic(_over, operator.truediv, reflected=True)
+    __floordiv__ = _arithmetic(_floor_over, operator.floordiv)
+    __rfloordiv__ = _arithmetic(_floor_over, operator.floordiv, reflected=True)
+    __mod__ = _arithmetic(_modulo, operator.mod)
+    __rmod__ = _arithmetic(_modulo, operator.mod, reflected=True)
 
-    __add__ = __radd__ = _arithmetic(_plus)
-    __mul__ = __rmul__ = _arithmetic(_times)
-    __sub__, __rsub__ = _arithmetic(_minus), _arithmetic(_minus, reflected=True)
-    __truediv__, __rtruediv__ = _arithmetic(_over), _arithmetic(_over, reflected=True)
-    __floordiv__, __rfloordiv__ = _arithmetic(_floor_over), _arithmetic(_floor_over, reflected=True)
-    __mod__, __rmod__ = _arithmetic(_modulo), _arithmetic(_modulo, reflected=True)
-    __divmod__, __rdivmod__ = _arithmetic(_divmod), _arithmetic(_divmod, reflected=True)
-    __eq__ = _comparison(operator.eq)
-    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
-    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+    def __divmod__(self, other: object) -> tuple[int, "SqrtSum"]:
+        return self // other, self % other
 
-    def __pow__(self, exponent: Any) -> "SqrtSum":
+    def __rdivmod__(self, other: object) -> tuple[int, "SqrtSum"]:
+        return other // self, other % self
+
+    def __pow__(self, exponent: object) -> "SqrtSum":
         whole = as_rational(exponent)
         if whole is None or whole.denominator != 1:
             raise TypeError("a SqrtSum has integer powers only; sqrt() takes roots of rationals")
         base = self if whole >= 0 else self.inverse()
         result = SqrtSum(1)
-        for bit in abs(whole.numerator).digits(2):
+        for bit in mpz(abs(whole.numerator)).digits(2):
             result = result._times(result)
             if bit == "1":
                 result = result._times(base)
         return result
 
     def __neg__(self) -> "SqrtSum":
-        return _wrap({r: -c for r, c in self._terms.items()})
+        return _wrap({r: -c for r, c in self._terms.items()}, self._field)
 
     def __pos__(self) -> "SqrtSum":
         return self
@@ -256,14 +235,8 @@ class SqrtSum(ExactReal):
     def __abs__(self) -> "SqrtSum":
         return -self if self.sign() < 0 else self
 
-    def __hash__(self) -> int:
-        if (value := self._rational()) is not None:
-            return hash(value)
-        # c·|c|·r does not depend on which radicand stands for the class.
-        return hash(frozenset(c * abs(c) * r for r, c in self._classes().items()))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return SqrtSum.from_terms, ([(c, mpz(r)) for r, c in self._terms.items()],)
+    def __reduce__(self) -> tuple[object, ...]:
+        return SqrtSum.from_terms, ([(c, ratio(r)) for r, c in self._terms.items()],)
 
     def _is_long(self) -> bool:
         return len(self._terms) > _MERGED_FOR_PRINTING or len(self._classes()) > _PRINTED_TERMS
@@ -271,19 +244,16 @@ class SqrtSum(ExactReal):
     def __str__(self) -> str:
         if self._is_long():
             return f"about {self:.20g} (a sum of {len(self._terms):,} square roots)"
-        return printing.plain(self.terms)
+        return printing.sum_of_roots(self.terms, printing.PLAIN)
 
     def __repr__(self) -> str:
         return f"SqrtSum({self})"
 
-    def _repr_latex_(self) -> str:
-        if not self._is_long() and self.is_rational:
-            return f"${printing.latex(self.terms)}$"
-        figures, _, power = f"{self:.12g}".partition("e")
-        value = rf"\approx {figures}" + (rf" \cdot 10^{{{int(power)}}}" if power else "")
+    def _latex(self, printer: object = None) -> str:
         if self._is_long():
-            return rf"${value} \quad \text{{(a sum of {len(self._terms):,} square roots)}}$"
-        return f"${printing.latex(self.terms)} {value}$"
+            size = f"a sum of {len(self._terms):,} square roots"
+            return rf"{self._rounded_latex()} \quad \text{{({size})}}"
+        return printing.sum_of_roots(self.terms, printing.LATEX)
 
     @property
     def real(self) -> "SqrtSum":
@@ -303,8 +273,8 @@ class SqrtSum(ExactReal):
 numbers.Real.register(SqrtSum)
 
 
-def sqrt(value: Any) -> SqrtSum:
-    """The square root of a rational that is not negative.
+def sqrt(value: object) -> SqrtSum:
+    """The square root of an exact number that is not negative.
 
     >>> hdd.sqrt("18/5")
     SqrtSum(3*sqrt(10)/5)
@@ -312,57 +282,68 @@ def sqrt(value: Any) -> SqrtSum:
     return SqrtSum.from_terms([(1, value)])
 
 
+def of_pairs(pairs: Sequence[tuple[Entry, Entry]]) -> SqrtSum:
+    """The sum of c·√r over pairs (r, c) with positive r."""
+    return _wrap(fieldroots.collected(pairs), field_of(chain.from_iterable(pairs)))
+
+
 def total(values: Iterable[SqrtSum]) -> SqrtSum:
     """The sum, in time linear in the terms."""
-    return _wrap(collected(chain.from_iterable(value._terms.items() for value in values)))
+    field, pairs = None, []
+    for value in values:
+        field = join(field, value._field)
+        pairs.append(value._terms.items())
+    return _wrap(fieldroots.collected(chain.from_iterable(pairs)), field)
 
 
-def over_roots(numerators: Mapping[int, int], denominator: int = 1) -> SqrtSum:
+def over_roots(numerators: Mapping[Entry, Entry], denominator: Entry = 1) -> SqrtSum:
     """The sum of numerators[r] / (denominator·√r): the form that distances take."""
-    terms = {r: mpq(top, denominator * r) for r, top in numerators.items() if top}
+    if not is_whole(chain(numerators, numerators.values(), [denominator])):
+        return of_pairs([(r, ratio(top, denominator * r)) for r, top in numerators.items()])
+    whole = cast(Mapping[int, int], numerators)
+    terms = {r: mpq(top, denominator * r) for r, top in whole.items() if top}
     squares = [(r, terms.pop(r)) for r in list(filter(is_square, terms))]
-    return _wrap(terms | collected(squares))
+    return _wrap(terms | squareclasses.collected(squares))
 
 
-def _wrap(terms: Terms) -> SqrtSum:
+def to_sympy(value: Entry) -> "Expr":
+    """A number of any field in SymPy."""
+    import sympy
+
+    if isinstance(value, Element):
+        return value.to_sympy()
+    exact = mpq(value)
+    return sympy.Rational(int(exact.numerator), int(exact.denominator))
+
+
+def _wrap(terms: FieldTerms | Terms, field: Field | None = None) -> SqrtSum:
     number = object.__new__(SqrtSum)
-    number._terms = terms
-    number._merged = len(terms) < 2
+    number._terms, number._field = cast(FieldTerms, terms), field
+    number._merged = len(terms) < 2 and field is None
     return number
 
 
-def _is_float(value: Any) -> bool:
-    return (
-        isinstance(value, float | np.floating | mpfr) or getattr(value, "is_Float", False) is True
-    )
-
-
-def _refuse_float(value: Any) -> None:
-    if _is_float(value) or isinstance(value, complex):
-        raise TypeError(
-            f"exact arithmetic does not mix with the float {value}: give it as text, an integer "
-            "or a Fraction, or round the exact number with float() first"
-        )
-
-
-def _pair(term: Any) -> Sequence[Any]:
+def _pair(term: object) -> Sequence[object]:
     """Text, sets and mappings would unpack too, but not into a coefficient and a radicand."""
-    pair = list(term) if isinstance(term, np.ndarray) and term.ndim else term
+    is_row = (isinstance(term, np.ndarray) and term.ndim) or type(term).__name__ == "Tuple"
+    pair = list(cast(Iterable[object], term)) if is_row else term
     if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise InputError(f"a term must be a pair (coefficient, radicand); got {quoted(term)}")
     return pair
 
 
-def _exact(value: Any) -> mpq:
-    _refuse_float(value)
+def _exact(value: object) -> Scalar:
+    if isinstance(value, Element):
+        return value
+    if is_float(value) or isinstance(value, complex):
+        raise float_refused(value)
     exact = as_rational(value)
     return to_rational(value) if exact is None else exact
 
 
-def _operand(value: Any) -> SqrtSum | None:
+def _operand(value: object) -> SqrtSum | None:
     if isinstance(value, SqrtSum):
         return value
-    _refuse_float(value)
-    if isinstance(value, numbers.Rational | Decimal):
+    if isinstance(value, numbers.Rational | Decimal | Element):
         return SqrtSum(int(value) if isinstance(value, bool) else value)
     return None

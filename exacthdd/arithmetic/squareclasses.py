@@ -1,4 +1,4 @@
-"""Sums of c·√r as dictionaries {r: c}, and their square classes. Nothing here factors.
+"""Sums of c·√r over the rationals, as dictionaries {r: c}. Nothing here factors.
 
 Positive integers r and s share a square class when r·s is a square. Roots from different classes
 are linearly independent over the rationals; docs/proofs.md has the argument.
@@ -9,6 +9,9 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from gmpy2 import gcd, is_square, isqrt, legendre, mpq, mpz, next_prime, primorial, remove
+
+from exacthdd.arithmetic.scalars import Scalar
+from exacthdd.errors import LimitError
 
 Terms: TypeAlias = dict[int, mpq]
 """Non-zero coefficients by positive radicand. The only square among the radicands is 1."""
@@ -66,9 +69,48 @@ def merged(terms: Terms) -> Terms:
             result[first] = terms[first]
             continue
         common = gcd(*members)  # gcd(k·a², k·b²) = k·gcd(a, b)² lies in the class too.
-        if coefficient := sum(terms[r] * isqrt(r // common) for r in members):
+        if coefficient := sum((terms[r] * isqrt(r // common) for r in members), mpq(0)):
             result[common] = coefficient
     return result
+
+
+def bounds(terms: Terms, bits: int) -> tuple[mpq, mpq]:
+    """Rationals around the sum, with about `bits` bits of its large terms."""
+    # In units of 2**-shift, a term's size has the floor isqrt(floor(c²·r·4**shift)), so the
+    # term lies between two neighbouring integers.
+    rational = terms.get(1, mpq(0))
+    parts = [(c.numerator, c.denominator, r) for r, c in terms.items() if r != 1]
+    if not parts:
+        return rational, rational
+    # Any unit is sound. A few terms suggest one, which can only be finer than is needed.
+    size = max(p.bit_length() - q.bit_length() + r.bit_length() // 2 for p, q, r in parts[:16])
+    shift = bits + len(parts).bit_length() - size
+    up, down = max(2 * shift, 0), max(-2 * shift, 0)
+    low = 0
+    for p, q, r in parts:
+        whole = isqrt((p * p * r << up) // (q * q << down))
+        low += whole if p > 0 else ~whole
+    unit = mpq(2) ** -shift
+    return rational + low * unit, rational + (low + len(parts)) * unit
+
+
+def inverse(terms: Terms, max_roots: int) -> Terms:
+    """The terms of the reciprocal of a merged sum that is not 0."""
+    top = {next(iter(terms)): mpq(1)}
+    bottom = merged(product(terms, top))
+    roots = independent_roots(bottom, stop=max_roots + 1)
+    if roots > max_roots:
+        raise LimitError(
+            f"the divisor has at least {roots} independent square roots, over the limit of "
+            f"{max_roots}. Lift it by multiplying with divisor.inverse(max_roots=N)"
+        )
+    while radicand := next((r for r in bottom if r != 1), None):
+        # c·√r → χ(r)·c·√r is a field automorphism σ. It fixes x·σ(x), which therefore has no
+        # term with χ(r) = −1: the rank falls.
+        prime = separating_prime(radicand)
+        conjugate = {r: c * character(r, prime) for r, c in bottom.items()}
+        top, bottom = merged(product(top, conjugate)), merged(product(bottom, conjugate))
+    return {r: c / bottom[1] for r, c in top.items()}
 
 
 def separating_prime(radicand: int) -> int:
@@ -94,7 +136,7 @@ def independent_roots(radicands: Iterable[int], stop: int) -> int:
     return rank
 
 
-def tidied(radicand: int, coefficient: mpq) -> tuple[mpq, mpz]:
+def tidied(radicand: int, coefficient: Scalar) -> tuple[Scalar, mpz]:
     """The term (c, r) with the squares of primes below 1000 moved out of the root."""
     rest = mpz(radicand)
     while (repeated := gcd(once := gcd(rest, _SMALL_PRIMES), rest // once)) > 1:

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import exacthdd as hdd
-from exacthdd.arithmetic.rationals import Point, point_text
+from exacthdd.arithmetic.scalars import Point, point_text
 from exacthdd.cli.options import (
     Digits,
     File,
@@ -23,10 +23,12 @@ from exacthdd.cli.options import (
     table_from,
 )
 from exacthdd.errors import inert
+from exacthdd.geometry.pointset import prepared
 from exacthdd.io.documents import dumps, texts
 from exacthdd.io.tables import Reading, Table
-from exacthdd.measures.distance import depth_function
-from exacthdd.medians.registry import Measure, measure_named
+from exacthdd.measures.hyperplane.depth import depth_function
+from exacthdd.measures.measure import Measure
+from exacthdd.measures.registry import measure_named
 from exacthdd.progress import tracked
 
 
@@ -73,7 +75,7 @@ def depth(
     P = table.points
     data: dict[str, Any] = {"measure": chosen.name, "columns": list(P.columns or ())}
     if at:
-        points = [P._query(text.strip("()[] ").split(","), "--at") for text in at]
+        points = [prepared(P).query(text.strip("()[] ").split(","), "--at") for text in at]
         rows = [{"at": texts(q)} | depth_at(P, q, chosen, digits, threads, exact) for q in points]
         blocks = (f"at:     {point_text(row['at'])}\n{depth_text(row)}" for row in rows)
         print(
@@ -120,8 +122,12 @@ def depth_at(
     exact: bool = False,
 ) -> dict[str, Any]:
     """The exact depth; or, past the limit on exact work, a double and its proved error."""
-    if exact or measure.name not in ("hdd", "oja") or P._subset_count <= P.limits.exact_subsets:
-        return _exact_fields(measure.depth(P, point), digits)
+    if (
+        exact
+        or measure.name not in ("hdd", "oja")
+        or prepared(P).subset_count <= P.limits.exact_subsets
+    ):
+        return _exact_fields(measure.depth(prepared(P), point), digits)
     notice("the exact depth is past the limit exact_subsets; --limit exact_subsets=N lifts it")
     if measure.name == "oja":
         return {"depth": None}
@@ -144,7 +150,11 @@ def _exact_fields(value: hdd.SqrtSum, digits: int) -> dict[str, Any]:
 
 
 def _exact_depths(P: hdd.PointSet, points: Sequence[Point], measure: Measure) -> list[hdd.SqrtSum]:
-    function = depth_function(P) if measure.name == "hdd" else partial(measure.depth, P)
+    function = (
+        depth_function(prepared(P))
+        if measure.name == "hdd"
+        else partial(measure.depth, prepared(P))
+    )
     return list(map(function, tracked(points, len(points), "exact depths")))
 
 

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from exacthdd import checker
-from exacthdd.arithmetic.rationals import point_text, to_rational
+from exacthdd.arithmetic.rationals import to_rational
+from exacthdd.arithmetic.scalars import point_text
 from exacthdd.cli.options import (
     Jobs,
     Json,
@@ -118,16 +119,17 @@ def check(
 
     Example: exacthdd check proof.json
     """
-    from exacthdd.medians.certificates import checked_claim
-    from exacthdd.verify import cases, check_fixtures
+    from exacthdd.fixtures import reading
+    from exacthdd.measures.hyperplane.certificates import checked_claim
+    from exacthdd.verify import check_fixtures
 
     limits = limits_from(limit)
     data = read_json(file, limits)
     result: dict[str, Any] = {
         "checked": True,
-        "format": require_format(data, checker.FORMAT, cases.FORMAT),
+        "format": require_format(data, checker.FORMAT, reading.FORMAT),
     }
-    if result["format"] == cases.FORMAT:
+    if result["format"] == reading.FORMAT:
         result["cases"] = check_fixtures(data, limits)
         text = f"fixtures checked: all {result['cases']:,} cases agree with exact recomputation"
     else:

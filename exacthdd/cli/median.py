@@ -6,7 +6,7 @@ from typing import Annotated, Any, cast
 from typer import Option
 
 import exacthdd as hdd
-from exacthdd.arithmetic.rationals import point_text
+from exacthdd.arithmetic.scalars import point_text
 from exacthdd.cli.depth import depth_at, depth_text
 from exacthdd.cli.options import (
     Digits,
@@ -19,9 +19,10 @@ from exacthdd.cli.options import (
     require_output,
     table_from,
 )
+from exacthdd.geometry.pointset import prepared
 from exacthdd.io.documents import dumps, texts, write_json
 from exacthdd.io.tables import Reading
-from exacthdd.medians.registry import measure_named
+from exacthdd.measures.registry import measure_named
 
 
 @reads_table
@@ -56,7 +57,7 @@ def median(
         "hdd": partial(hdd.median, method=cast(Any, method), threads=threads),
         "oja": partial(hdd.oja_median, threads=threads),
     }
-    best = solver.get(chosen.name, chosen.median)(P)
+    best: Any = solver[chosen.name](P) if chosen.name in solver else chosen.median(prepared(P))
     if certificate is not None:
         write_json(certificate, best.certificate)
         notice(f"wrote the certificate {certificate}")
@@ -83,7 +84,7 @@ def median(
     print(dumps(data) if as_json else "\n".join([*lines, depth_text(data)]))
 
 
-def _shape(best: hdd.Median) -> list[str]:
+def _shape(best: hdd.Median[object]) -> list[str]:
     if best.unique:
         return ["unique: yes"]
     if best.bounded:

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from exacthdd.arithmetic.rationals import point_text
+from exacthdd.arithmetic.scalars import point_text
 from exacthdd.cli.options import (
     Jobs,
     Json,

@@ -2,15 +2,16 @@
 
 import math
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from gmpy2 import mpq
 
 from exacthdd.arithmetic.linear import canonical, difference, dot, identity
-from exacthdd.arithmetic.rationals import Point, Vector, to_double, to_double_above
+from exacthdd.arithmetic.scalars import Integers, Point, Vector, ratio, to_double, to_double_above
 from exacthdd.floats.bounds import INFLATE, TINY, Doubles, U
 from exacthdd.floats.folding import combined
-from exacthdd.geometry.pointset import PointSet
+from exacthdd.geometry.prepared import Prepared
 
 _KEPT_BITS = 1000
 _FAR = 2.0**60
@@ -27,28 +28,26 @@ class Frame:
     `points` are the distinct Y, nearest first: a subset's first point is its best base point.
     """
 
-    def __init__(self, source: PointSet, align: bool = True) -> None:
-        self.source = source
-        self.dim = source.dim
-        originals = list(source._counts)
+    def __init__(self, P: Prepared) -> None:
+        self.dim, self._scale, self._floats = P.dim, P.scale, P.floats
+        originals = cast(list[Integers], list(P.counts))
         sample = originals[:: len(originals) // 100 + 1]
-        middle = [sorted(column)[len(sample) // 2] for column in zip(*sample)]
-        self.centre = min(sample, key=lambda p: sum(map(abs, difference(p, middle))))
+        self.centre = cast(Integers, P.centre)
         self.rotation, self.stretch = identity(self.dim), 1
         points = list(
             zip(*([x - c for x in column] for column, c in zip(zip(*originals), self.centre)))
         )
-        if align and _is_thin([difference(p, self.centre) for p in sample]):
+        if _is_thin([difference(p, self.centre) for p in sample]):
             points = self._aligned(points)
         sizes = list(map(sum, zip(*(map(abs, column) for column in zip(*points)))))
         order = sorted(range(len(points)), key=sizes.__getitem__)
-        self.points: list[Vector] = [points[i] for i in order]
+        self.points: list[Integers] = [points[i] for i in order]
         self.originals = [originals[i] for i in order]
-        counts = list(source._counts.values())
+        counts = list(P.counts.values())
         self.counts = [counts[i] for i in order]
         self.exponent: int = max(sizes).bit_length()
 
-    def _aligned(self, points: list[Vector]) -> list[Vector]:
+    def _aligned(self, points: list[Integers]) -> list[Integers]:
         """Householder reflections that send the farthest remaining point near each next axis."""
         columns = self.rotation
         extra = max(abs(x) for p in points for x in p).bit_length() + 32
@@ -83,24 +82,24 @@ class Frame:
     @property
     def unit(self) -> mpq:
         """The user's length of one unit of y."""
-        return mpq(1 << self.exponent, self.source._scale * self.stretch)
+        return mpq(1 << self.exponent, self._scale * self.stretch)
 
     def to_frame(self, point: Point) -> Point:
         """The coordinates Y of a user's point."""
-        moved = [x * self.source._scale - c for x, c in zip(point, self.centre)]
+        moved = [x * self._scale - c for x, c in zip(point, self.centre)]
         return tuple(dot(row, moved) for row in self.rotation)
 
     def from_frame(self, point: Point) -> Point:
         """The user's point with the coordinates Y."""
         return tuple(
-            (mpq(dot(column, point)) / self.stretch**2 + c) / self.source._scale
+            (ratio(dot(column, point), self.stretch**2) + c) / self._scale
             for column, c in zip(zip(*self.rotation), self.centre)
         )
 
     def key_from_frame(self, key: Vector) -> tuple[Vector, int]:
         """A hyperplane's key in the user's coordinates, and −1 if that swaps its sides."""
         normal = [dot(column, key) for column in zip(*self.rotation)]
-        scaled = [x * self.source._scale for x in normal]
+        scaled = [x * self._scale for x in normal]
         result = canonical([*scaled, key[-1] - dot(normal, self.centre)])
         return result, 1 if dot(result, scaled) > 0 else -1
 
@@ -121,7 +120,7 @@ class Frame:
         adds that rounding and U·|moved|. Scaling by a power of two can only underflow. Rounding the
         matrix, whose entries are below 2, and multiplying by it adds (d + 1)·U·|matrix|·|moved|.
         """
-        centre = [mpq(c, self.source._scale) for c in self.centre]
+        centre = [mpq(c, self._scale) for c in self.centre]
         near_centre = np.array([to_double(c) for c in centre])
         if not np.isfinite(near_centre).all():
             return _within_reach(np.zeros(queries.T.shape), np.full(queries.T.shape, np.inf))
@@ -134,7 +133,7 @@ class Frame:
             columns = np.ascontiguousarray(queries.T)
             moved = columns - near_centre[:, None]
             error = (self.dim + 2) * U * np.abs(moved) + (np.array(missed)[:, None] + 2.0**-1072)
-            if self.source.floats == "decimal":
+            if self._floats == "decimal":
                 error += U * np.abs(columns)
             moved, error = np.ldexp(moved, power), np.ldexp(error, power)
             return _within_reach(combined(matrix, moved), combined(np.abs(matrix), error))
@@ -154,7 +153,7 @@ def _within_reach(near: Doubles, error: Doubles) -> tuple[Doubles, Doubles]:
     return near, error
 
 
-def _split(points: list[Vector], exponent: int) -> tuple[Doubles, Doubles]:
+def _split(points: list[Integers], exponent: int) -> tuple[Doubles, Doubles]:
     dropped = max(exponent - _KEPT_BITS, 0)
     values = [x >> dropped for column in zip(*points) for x in column]
     high = list(map(float, values))
@@ -163,7 +162,7 @@ def _split(points: list[Vector], exponent: int) -> tuple[Doubles, Doubles]:
     return parts[0], parts[1]
 
 
-def _fits_doubles(points: list[Vector]) -> bool:
+def _fits_doubles(points: list[Integers]) -> bool:
     # A minor of order k sums k! products of one difference from each of k columns.
     ranges = sorted((max(max(c) - min(c), 1) for c in zip(*points)), reverse=True)
     order = len(ranges) - 1
@@ -175,7 +174,7 @@ def _typical(columns: Doubles) -> Doubles:
     return np.array([max(s[len(s) // 2], 2.0**-500) if len(s) else 1.0 for s in sizes])
 
 
-def _is_thin(sample: list[Vector]) -> bool:
+def _is_thin(sample: list[Integers]) -> bool:
     """Whether the points hug a flat that is not along the axes."""
     columns = _split(sample, max(abs(x) for p in sample for x in p).bit_length())[0]
     columns = (columns / _typical(columns)[:, None])[columns.any(axis=1)]
@@ -187,7 +186,7 @@ def _is_thin(sample: list[Vector]) -> bool:
     return bool(extents[-1] < extents[0] * (1e-3 if _fits_doubles(sample) else 0.1))
 
 
-def _reflected(points: list[Vector], mirror: list[int]) -> list[Vector]:
+def _reflected(points: list[Integers], mirror: list[int]) -> list[Integers]:
     """The reflections in the hyperplane normal to `mirror`, times its squared length."""
     size = dot(mirror, mirror)
     heights = (2 * dot(mirror, p) for p in points)

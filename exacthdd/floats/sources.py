@@ -7,16 +7,19 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cache, cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from gmpy2 import isqrt
 from numpy.typing import NDArray
 
+from exacthdd.arithmetic.linear import dot
+from exacthdd.arithmetic.scalars import Integers
 from exacthdd.floats.bounds import TINY, Doubles, Indices, U
 from exacthdd.floats.folding import Box, Fold, summed
 from exacthdd.floats.frame import Frame
-from exacthdd.geometry.hyperplanes import Weighting, Weights, squared_norm, tally
+from exacthdd.geometry.hyperplanes import Weighting, Weights, tally
+from exacthdd.geometry.prepared import Prepared
 from exacthdd.scheduling import on_threads
 
 TABLE_SUBSETS = 10_000
@@ -30,18 +33,18 @@ class Source(ABC):
 
     size: int
 
-    def __init__(self, frame: Frame, weighting: Weighting) -> None:
-        self.frame, self.weighting = frame, weighting
+    def __init__(self, P: Prepared, weighting: Weighting) -> None:
+        self.points, self.frame, self.weighting = P, Frame(P), weighting
         self.hard_subsets = 0
-        self._strict = weighting != "volume" and frame.source.degenerate == "raise"
+        self._strict = weighting != "volume" and P.degenerate == "raise"
 
     @cached_property
     def weights(self) -> Weights:
         """All the hyperplanes, exactly."""
         frame = self.frame
-        frame.source._require_exact(frame.source._subset_count)
+        self.points.require_exact(self.points.subset_count)
         if self._strict:
-            frame.source._require_independent()
+            self.points.require_independent()
         return tally(frame.points, frame.counts, self.weighting)
 
     @abstractmethod
@@ -77,7 +80,7 @@ class Source(ABC):
     def count_hard(self, subsets: int) -> None:
         """Record subsets that were recomputed exactly, and stop when there are too many."""
         self.hard_subsets += subsets
-        self.frame.source.limits.require(
+        self.points.limits.require(
             "exact_subsets",
             self.hard_subsets,
             "at least {} subsets are too ill-conditioned for doubles",
@@ -91,11 +94,11 @@ class Source(ABC):
         """
         dim, exponent = self.frame.dim, self.frame.exponent
         entries = []
-        for key, weight in weights.items():
+        for key, weight in cast(dict[Integers, int], weights).items():
             if self.weighting == "volume":
                 below = 1 << exponent * (dim - 1)
             else:
-                below, weight = int(isqrt(squared_norm(key) << 128)), weight << 64
+                below, weight = int(isqrt(dot(key[:-1], key) << 128)), weight << 64
             entries += [weight * x / below for x in key[:-1]]
             entries.append(weight * key[-1] / (below << exponent))
         values = np.ascontiguousarray(np.array(entries).reshape(-1, dim + 1).T)
@@ -105,8 +108,8 @@ class Source(ABC):
 class Table(Source):
     """Rows rounded from the exact hyperplanes, and named by position."""
 
-    def __init__(self, frame: Frame, weighting: Weighting) -> None:
-        super().__init__(frame, weighting)
+    def __init__(self, P: Prepared, weighting: Weighting) -> None:
+        super().__init__(P, weighting)
         self._items = list(self.weights.items())
         self._rows = self.rounded(self.weights)
         self.size = len(self._items)
@@ -130,9 +133,9 @@ class Stream(Source):
     A subset whose normal has a relative error bound above `hardness` is recomputed exactly.
     """
 
-    def __init__(self, frame: Frame, weighting: Weighting, hardness: float) -> None:
-        super().__init__(frame, weighting)
-        self.size = frame.source._subset_count
+    def __init__(self, P: Prepared, weighting: Weighting, hardness: float) -> None:
+        super().__init__(P, weighting)
+        self.size, frame = P.subset_count, self.frame
         order = frame.dim - 1
         self._slack = (
             0.0 if frame.has_exact_cofactors else (4 * order + order * frame.dim / 2 + 1) * U
@@ -166,7 +169,7 @@ class Stream(Source):
             sums,
         )
         if dependent and self._strict:
-            frame.source._require_independent()
+            self.points.require_independent()
         rows, members = rows[:, :kept], members[:, :kept]
         if hard:
             columns = np.flatnonzero(rows[-1] == np.inf).tolist()
@@ -194,22 +197,19 @@ class Stream(Source):
         if weights:
             rows[:, column] = self.rounded(weights)[:, 0]
         elif self._strict:
-            self.frame.source._require_independent(
-                [[self.frame.originals[i] for i in members[:, column]]]
-            )
+            self.points.require_independent([[self.frame.originals[i] for i in members[:, column]]])
         return bool(weights)
 
     def exact(self, names: NDArray[Any]) -> Weights:
-        self.frame.source._require_exact(names.shape[1])
+        self.points.require_exact(names.shape[1])
         return tally(self.frame.points, self.frame.counts, self.weighting, names.T.tolist())
 
 
-def source_of(frame: Frame, weighting: Weighting, hardness: float = 2.0**-30) -> Source:
+def source_of(P: Prepared, weighting: Weighting, hardness: float = 2.0**-30) -> Source:
     """The better source. Only a table can tell whether two subsets give one hyperplane."""
-    subsets = frame.source._subset_count
-    if subsets <= TABLE_SUBSETS or weighting == "distinct" or frame.dim > _STREAMED_DIM:
-        return Table(frame, weighting)
-    return Stream(frame, weighting, hardness)
+    if P.subset_count <= TABLE_SUBSETS or weighting == "distinct" or P.dim > _STREAMED_DIM:
+        return Table(P, weighting)
+    return Stream(P, weighting, hardness)
 
 
 def _unranked(rank: int, points: int, size: int) -> Indices:

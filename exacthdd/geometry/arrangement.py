@@ -1,28 +1,30 @@
 """The arrangement of a point set's hyperplanes: its flats, vertices and cells."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
-
-from gmpy2 import mpq
+from itertools import combinations
 
 from exacthdd.arithmetic.linear import canonical, dot, identity, negated, null_space
-from exacthdd.arithmetic.rationals import (
+from exacthdd.arithmetic.scalars import (
     Point,
     Vector,
     dehomogenised,
     homogeneous,
     point_text,
+    ratio,
     sign,
 )
 from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import InputError, require_integer, require_iterable
-from exacthdd.geometry.hyperplanes import Hyperplane, Weights, signed_sum
+from exacthdd.geometry.hyperplanes import Hyperplane, Weights, cofactors, signed_sum
 from exacthdd.geometry.partition import Partition, cell_bound
-from exacthdd.geometry.pointset import Points, PointSet, as_point_set
+from exacthdd.geometry.pointset import Points, PointSet, as_point_set, prepared
 from exacthdd.geometry.polyhedra import Polyhedron
+from exacthdd.geometry.prepared import Prepared
+from exacthdd.progress import tracked
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ class Cell:
 
     @property
     def point(self) -> Point:
-        """A rational point of the interior."""
+        """A point of the interior, rational if the points are."""
         return self._region.interior_point()
 
     @property
@@ -112,19 +114,23 @@ class Cell:
     def _dim(self) -> int:
         return len(next(iter(self._weights))) - 1
 
-    @property
-    def _inequalities(self) -> list[Vector]:
-        return [
-            key if side > 0 else negated(key) for key, side in zip(self._weights, self.sign_vector)
-        ]
-
     @cached_property
     def _region(self) -> Polyhedron:
-        return self._known_region or Polyhedron.space(self._dim).cut(self._inequalities)
+        return self._known_region or Polyhedron.space(self._dim).cut(inequalities_of(self))
 
     def __repr__(self) -> str:
         signs = "".join("+" if side > 0 else "-" for side in self.sign_vector)
         return f"Cell({signs[:40]}{'...' * (len(signs) > 40)})"
+
+
+def region_of(cell: Cell) -> Polyhedron:
+    """The closure of a cell."""
+    return cell._region
+
+
+def inequalities_of(cell: Cell) -> list[Vector]:
+    """The keys, each turned to be positive on the cell."""
+    return [key if side > 0 else negated(key) for key, side in zip(cell._weights, cell.sign_vector)]
 
 
 class Arrangement:
@@ -139,17 +145,18 @@ class Arrangement:
 
     def __init__(self, points: Points) -> None:
         self.points: PointSet = as_point_set(points)
-        self.points._require_hyperplanes()
-        self.points._require_exact(self.points._subset_count)
+        P = prepared(self.points)
+        P.require_hyperplanes()
+        P.require_exact(P.subset_count)
 
     @property
     def hyperplanes(self) -> tuple[Hyperplane, ...]:
         """The distinct hyperplanes, in the order of their first subsets."""
         return self.points.hyperplanes
 
-    def sign_vector(self, query: Any) -> tuple[int, ...]:
+    def sign_vector(self, query: object) -> tuple[int, ...]:
         """The sign of normal·q + offset for each hyperplane: -1, 0 or 1."""
-        at = homogeneous(self.points._query(query))
+        at = homogeneous(prepared(self.points).query(query))
         return tuple(sign(dot(key, at)) for key in self._weights)
 
     def intersection(self, hyperplanes: Iterable[int | Hyperplane]) -> Flat:
@@ -158,7 +165,7 @@ class Arrangement:
         kernel = null_space(map(self._key, hyperplanes), self.points.dim + 1)
         if not kernel or not kernel[-1][-1]:
             return Flat(None)
-        directions = (tuple(map(mpq, canonical(vector[:-1]))) for vector in kernel[:-1])
+        directions = (tuple(map(ratio, canonical(vector[:-1]))) for vector in kernel[:-1])
         return Flat(dehomogenised(kernel[-1]), tuple(directions))
 
     def cells(self) -> tuple[Cell, ...]:
@@ -167,27 +174,23 @@ class Arrangement:
 
     def vertices(self) -> tuple[Vertex, ...]:
         """All the vertices, sorted by their coordinates."""
-        # A hyperplane passes through a vertex exactly when the cells around it lie on both sides.
-        some: defaultdict[Vector, int] = defaultdict(int)
-        every: defaultdict[Vector, int] = defaultdict(lambda: -1)
-        for cell in self._cells:
-            for ray in cell._region.rays:
-                if ray[-1] and not cell._region.lines:
-                    some[ray] |= cell._positive
-                    every[ray] &= cell._positive
-        found = sorted((dehomogenised(ray), some[ray] ^ every[ray]) for ray in some)
-        return tuple(Vertex(point, positions(through)) for point, through in found)
+        require_room(prepared(self.points), 250 * 2**self.points.dim)
+        found = sorted(
+            (dehomogenised(meeting), tuple(sorted(through)))
+            for meeting, through in meetings(list(self._weights)).items()
+        )
+        return tuple(Vertex(*vertex) for vertex in found)
 
     def __repr__(self) -> str:
         return f"Arrangement({self.points!r})"
 
-    @cached_property
+    @property
     def _weights(self) -> Weights:
-        return {(*map(int, h.normal), int(h.offset)): h.multiplicity for h in self.hyperplanes}
+        return prepared(self.points).keys
 
     @cached_property
     def _cells(self) -> tuple[Cell, ...]:
-        require_room(self.points, 250 * 2**self.points.dim)
+        require_room(prepared(self.points), 250 * 2**self.points.dim)
         cells: list[Cell] = []
         weights = self._weights
         Partition(
@@ -203,25 +206,29 @@ class Arrangement:
             raise InputError(f"there is no hyperplane {plane}: there are {len(self.hyperplanes)}")
         else:
             plane = self.hyperplanes[plane]
-        return (*map(int, plane.normal), int(plane.offset))
+        return canonical([*plane.normal, plane.offset])
 
 
-def require_room(P: PointSet, bytes_per_cell: int) -> None:
+def meetings(keys: list[Vector]) -> dict[Vector, set[int]]:
+    """Each homogeneous point where d hyperplanes meet, and the positions of all through it."""
+    dim = len(keys[0]) - 1
+    through: defaultdict[Vector, set[int]] = defaultdict(set)
+    for chosen in tracked(
+        combinations(range(len(keys)), dim), math.comb(len(keys), dim), "vertices"
+    ):
+        *point, size = cofactors([keys[i] for i in chosen])
+        if size:
+            through[canonical([size, *point])].update(chosen)
+    return {(*point, size): positions for (size, *point), positions in through.items()}
+
+
+def require_room(P: Prepared, bytes_per_cell: int) -> None:
     """Refuse too many cells. Each also holds a bit per hyperplane, and numbers like a vertex's."""
-    bits = max(abs(x) for point in P._integers for x in point).bit_length() + P._scale.bit_length()
-    numbers = (P.dim + 1) * P.dim**2 * bits // 8
-    P._require_few("cells", lambda n: cell_bound(n, P.dim), "the arrangement has up to {} cells")
-    P._require_few(
+    largest = 2**256 if P.field else max(abs(x) for point in P.integers for x in point)
+    numbers = (P.dim + 1) * P.dim**2 * (largest.bit_length() + P.scale.bit_length()) // 8
+    P.require_few("cells", lambda n: cell_bound(n, P.dim), "the arrangement has up to {} cells")
+    P.require_few(
         "memory_bytes",
         lambda n: cell_bound(n, P.dim) * (bytes_per_cell + numbers + n // 7),
         "the cells take up to about {} bytes",
     )
-
-
-def positions(bits: int) -> tuple[int, ...]:
-    """The positions of the set bits."""
-    found = []
-    while bits:
-        found.append((bits & -bits).bit_length() - 1)
-        bits &= bits - 1
-    return tuple(found)

@@ -3,32 +3,31 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from typing import NamedTuple
 
-from gmpy2 import mpq
-
 from exacthdd.arithmetic.linear import difference, dot, identity, primitive
-from exacthdd.arithmetic.rationals import Point, Vector
+from exacthdd.arithmetic.scalars import Entry, Point, Vector, ratio
 from exacthdd.errors import DegenerateError
-from exacthdd.geometry.pointset import PointSet
+from exacthdd.geometry.prepared import Prepared
 from exacthdd.progress import tracked
 
 
 class Projection(NamedTuple):
     """A flat as the map x → matrix·(x, 1) / size: the vector to x from its nearest point there.
 
-    The integers are coprime, so equal flats have equal projections.
+    The numbers are primitive together, so equal flats have equal projections.
     """
 
     matrix: tuple[Vector, ...]
-    size: int
+    size: Entry
 
     @staticmethod
     def through(points: Sequence[Vector]) -> "Projection | None":
         """The flat through affinely independent points; None if they are dependent."""
         dim = len(points[0])
-        matrix, size = identity(dim), 1
+        matrix: Sequence[Vector] = identity(dim)
+        size: Entry = 1
         for point in points[1:]:  # Gram–Schmidt: take out one more direction.
             along = primitive([dot(row, difference(point, points[0])) for row in matrix])
             length = dot(along, along)
@@ -39,30 +38,30 @@ class Projection(NamedTuple):
                 for row, a in zip(matrix, along)
             ]
             size *= length
-        content = math.gcd(size, *(x for row in matrix for x in row))
-        rows = (tuple(x // content for x in (*row, -dot(row, points[0]))) for row in matrix)
-        return Projection(tuple(rows), size // content)
+        rows = ((*row, -dot(row, points[0])) for row in matrix)
+        size, *entries = primitive([size, *chain.from_iterable(rows)])
+        return Projection(tuple(zip(*[iter(entries)] * (dim + 1))), size)
 
-    def offset(self, point: Sequence[mpq]) -> Point:
+    def offset(self, point: Sequence[Entry]) -> Point:
         """The vector to a point from the flat."""
-        return tuple(mpq(dot(row, point) + row[-1]) / self.size for row in self.matrix)
+        return tuple(ratio(dot(row, point) + row[-1], self.size) for row in self.matrix)
 
 
-def flats(P: PointSet, k: int) -> dict[Projection, int]:
-    """The k-flats through P's integer points, weighted as its policies say."""
+def flats(P: Prepared, k: int) -> dict[Projection, int]:
+    """The k-flats through P's scaled points, weighted as its policies say."""
     if P.affine_dim < k:
         raise DegenerateError(
             f"no {k}-flat is defined: n = {len(P)} points in d = {P.dim} dimensions have affine "
             f"dimension {P.affine_dim}"
         )
     strict = P.degenerate == "raise"
-    points = P._integers if strict else list(P._counts)
+    points = P.scaled if strict else list(P.counts)
     total = math.comb(len(points), k + 1)
-    P._require_exact(total)
+    P.require_exact(total)
     weights: Counter[Projection] = Counter()
     for rows in tracked(combinations(range(len(points)), k + 1), total, "flats"):
         if flat := Projection.through([points[i] for i in rows]):
-            weights[flat] += 1 if strict else math.prod(P._counts[points[i]] for i in rows)
+            weights[flat] += 1 if strict else math.prod(P.counts[points[i]] for i in rows)
         elif strict:
-            P._refuse(rows)
+            P.refuse(rows)
     return weights if P.coincident == "count" else dict.fromkeys(weights, 1)

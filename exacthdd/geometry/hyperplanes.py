@@ -1,7 +1,7 @@
-"""Hyperplanes through integer points, from exact determinants.
+"""Hyperplanes through points, from exact determinants.
 
-The key of a hyperplane normal·x + offset = 0 is the primitive integer vector (*normal, offset)
-whose first non-zero entry is positive.
+The key of a hyperplane normal·x + offset = 0 is the `canonical` multiple of (*normal, offset). For
+a rational hyperplane that is coprime integers, the first non-zero one positive.
 """
 
 import math
@@ -9,17 +9,20 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, combinations, islice
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar, cast
 
-from gmpy2 import isqrt, mpz
+from gmpy2 import isqrt
 
-from exacthdd.arithmetic.linear import difference, dot, null_space
-from exacthdd.arithmetic.rationals import Vector
+from exacthdd.arithmetic.decimals import floor
+from exacthdd.arithmetic.fields import enclosure
+from exacthdd.arithmetic.linear import canonical, difference, dot, null_space
+from exacthdd.arithmetic.scalars import Entry, Integers, Vector, is_whole, magnitude, ratio, sign
 from exacthdd.arithmetic.sqrtsum import SqrtSum, over_roots
 from exacthdd.progress import tracked
 
+T = TypeVar("T")
 Weighting: TypeAlias = Literal["count", "distinct", "volume"]
-Weights: TypeAlias = dict[Vector, int]
+Weights: TypeAlias = dict[Vector, Entry]
 """Hyperplanes by key. Under "count" a weight is the number of subsets, and under "distinct" it is
 1; the term is weight·|key·(x, 1)| / ‖normal‖. Under "volume" the term is weight·|key·(x, 1)|:
 d! times the volume of the simplices that x spans with those subsets."""
@@ -31,6 +34,7 @@ _BATCH = 2**14
 class Hyperplane:
     """The hyperplane normal·x + offset = 0, in coprime integers, first non-zero one positive.
 
+    If no integers describe it, the first non-zero number is 1.
     `multiplicity` is how often it counts in the depth. `subsets` holds the rows, counted from 0,
     of every subset that spans it.
 
@@ -39,8 +43,8 @@ class Hyperplane:
     (Hyperplane((1, -1)·x + 0 = 0, multiplicity=3), ((0, 1), (0, 2), (1, 2)))
     """
 
-    normal: tuple[mpz, ...]
-    offset: mpz
+    normal: Vector
+    offset: Entry
     multiplicity: int
     subsets: tuple[tuple[int, ...], ...] = field(compare=False)
 
@@ -50,28 +54,44 @@ class Hyperplane:
         return f"Hyperplane(({normal})·x {offset} = 0, multiplicity={self.multiplicity})"
 
 
-def spanned(points: Sequence[Vector]) -> tuple[Vector, int] | None:
-    """The key through d points and the gcd of their cofactors; None if they are dependent."""
-    if len(points) == 2:
-        (x, y), (u, v) = points
-        a, b = y - v, u - x
-        content = math.gcd(a, b)
-        if not content:
-            return None
-        divisor = content if (a or b) > 0 else -content
-        a, b = a // divisor, b // divisor
-        return (a, b, -a * x - b * y), content
-    normal = _cofactors([difference(p, points[0]) for p in points[1:]])
-    content = math.gcd(*normal)
+def spanned(points: Sequence[Vector]) -> tuple[Vector, Entry] | None:
+    """The key through d points, and their cofactors over its normal; None if they are dependent."""
+    whole = cast("Sequence[Integers]", points)
+    try:
+        if len(whole) == 2:
+            (x, y), (u, v) = whole
+            a, b = y - v, u - x
+            content = math.gcd(a, b)
+            if not content:
+                return None
+            divisor = content if (a or b) > 0 else -content
+            a, b = a // divisor, b // divisor
+            return (a, b, -a * x - b * y), content
+        normal = cast("Integers", cofactors([difference(p, points[0]) for p in points[1:]]))
+        content = math.gcd(*normal)
+    except TypeError:  # There is no gcd: the points are not integers.
+        return _spanned_over_field(points)
     if not content:
         return None
     divisor = content if next(filter(None, normal)) > 0 else -content
-    normal = [x // divisor for x in normal]
-    return (*normal, -dot(normal, points[0])), content
+    reduced = [x // divisor for x in normal]
+    key = (*reduced, -dot(reduced, points[0]))
+    return (key, content) if type(key[-1]) is int else _spanned_over_field(points)
 
 
-def _cofactors(edges: list[Vector]) -> Sequence[int]:
+def _spanned_over_field(points: Sequence[Vector]) -> tuple[Vector, Entry] | None:
+    normal = cofactors([difference(p, points[0]) for p in points[1:]])
+    first = next((j for j, x in enumerate(normal) if x), None)
+    if first is None:
+        return None
+    key = canonical([*normal, -dot(normal, points[0])])
+    return key, ratio(magnitude(normal[first]), key[first])
+
+
+def cofactors(edges: list[Vector]) -> Sequence[Entry]:
     """The normal of d − 1 edges, up to sign. The usual dimensions are written out for speed."""
+    if len(edges) == 1:
+        return -edges[0][1], edges[0][0]
     if len(edges) == 2:
         (p, q, r), (s, t, u) = edges
         return q * u - r * t, r * s - p * u, p * t - q * s
@@ -112,49 +132,62 @@ def tally(
     return dict.fromkeys(weights, 1) if weighting == "distinct" else weights
 
 
-def _watched(items: Iterator[Any], total: int) -> Iterator[Any]:
+def _watched(items: Iterator[T], total: int) -> Iterator[T]:
     if total <= _BATCH:
         return items
     batches = tracked(range(0, total, _BATCH), -(-total // _BATCH), "exact hyperplanes")
     return chain.from_iterable(islice(items, _BATCH) for _ in batches)
 
 
-def squared_norm(key: Vector) -> int:
+def squared_norm(key: Vector) -> Entry:
     """The squared length of a key's normal."""
     normal = key[:-1]
-    length: int = dot(normal, normal)
-    return length
+    return dot(normal, normal)
 
 
-def fixed_point(entries: Sequence[int], weight: int, radicand: int, bits: int) -> list[int]:
+def fixed_point(entries: Sequence[Entry], weight: Entry, radicand: Entry, bits: int) -> list[int]:
     """Integers within 2 of weight·entry·2**bits / √radicand.
 
     The factor is short by less than 1, which moves entry·factor by less than 2**extra. The shift
     loses less than 1 more.
     """
-    extra = max(map(abs, entries)).bit_length()
-    factor = int(isqrt((weight * weight << 2 * (bits + extra)) // radicand))
-    return [entry * factor >> extra for entry in entries]
+    numbers = (weight, radicand, *entries)
+    if not is_whole(numbers):
+        return [_fixed_point_over_field(entry * weight, radicand, bits) for entry in entries]
+    extra = max(map(abs, numbers[2:])).bit_length()
+    factor = int(isqrt((numbers[0] ** 2 << 2 * (bits + extra)) // numbers[1]))
+    return [entry * factor >> extra for entry in numbers[2:]]
+
+
+def _fixed_point_over_field(top: Entry, radicand: Entry, bits: int) -> int:
+    """Stand-ins good to k bits move the quotient by under 2**(2 − k) of it; the floor loses 1."""
+    precision = bits + 16
+    while True:
+        near, below = enclosure(top, precision)[0], enclosure(radicand, precision)[0]
+        size = int(isqrt(floor(near * near * 4**bits / below)))
+        if size.bit_length() + 4 <= precision:
+            return sign(near) * size
+        precision = size.bit_length() + 16
 
 
 def distance_sum(weights: Weights, point: Vector, scale: int = 1) -> SqrtSum:
     """The weighted sum of the distances from a homogeneous point, divided by `scale`."""
-    numerators: defaultdict[int, int] = defaultdict(int)
+    numerators: defaultdict[Entry, Entry] = defaultdict(int)
     if len(point) == 3:
         x, y, t = point
         for (a, b, c), weight in weights.items():
-            numerators[a * a + b * b] += weight * abs(a * x + b * y + c * t)
+            numerators[a * a + b * b] += weight * magnitude(a * x + b * y + c * t)
     else:
         for key, weight in weights.items():
-            numerators[squared_norm(key)] += weight * abs(dot(key, point))
+            numerators[squared_norm(key)] += weight * magnitude(dot(key, point))
     return over_roots(numerators, point[-1] * scale)
 
 
 def signed_sum(
-    weights: Weights, signs: Iterable[int], vector: Sequence[int], size: int = 1
+    weights: Weights, signs: Iterable[int], vector: Sequence[Entry], size: Entry = 1
 ) -> SqrtSum:
     """Σ sign·weight·(key·vector/size) / ‖normal‖: on a cell, a value or a slope of the depth."""
-    numerators: defaultdict[int, int] = defaultdict(int)
+    numerators: defaultdict[Entry, Entry] = defaultdict(int)
     for (key, weight), side in zip(weights.items(), signs):
         numerators[squared_norm(key)] += side * weight * dot(key, vector)
     return over_roots(numerators, size)

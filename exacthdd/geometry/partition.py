@@ -10,23 +10,26 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from itertools import pairwise
 from operator import and_, or_
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeAlias, TypeVar, cast
 
 from exacthdd.arithmetic.linear import dot, dual_basis, primitive
-from exacthdd.arithmetic.rationals import Vector
+from exacthdd.arithmetic.scalars import Vector
 from exacthdd.geometry.polyhedra import Polyhedron
 from exacthdd.progress import tracked
 
+Leaf = TypeVar("Leaf")
+_Node: TypeAlias = list[object]
+
 
 class _Task(NamedTuple):
-    parent: list[Any]
+    parent: _Node
     slot: int
     region: Polyhedron
     crossing: list[int]
     positive: int
 
 
-class Partition:
+class Partition(Generic[Leaf]):
     """A decision graph whose leaves are `leaf(positive, region)`.
 
     Bit i of `positive` is set if the region is on the positive side of keys[i]. A node is a list
@@ -39,24 +42,24 @@ class Partition:
     def __init__(
         self,
         keys: Sequence[Vector],
-        leaf: Callable[[int, Polyhedron], Any],
+        leaf: Callable[[int, Polyhedron], Leaf],
         max_facets: int | None = None,
     ) -> None:
         dim = len(keys[0]) - 1
-        holder: list[Any] = [None]
+        holder: _Node = [None]
         order = random.Random(0).sample(range(len(keys)), len(keys))
         leaves = _leaves(_Task(holder, 0, Polyhedron.space(dim), order, 0), keys, max_facets)
         for task in tracked(leaves, cell_bound(len(keys), dim), "cells"):
             task.parent[task.slot] = leaf(task.positive, task.region)
         self._root = holder[0]
 
-    def locate(self, point: Vector) -> tuple[Any, int]:
+    def locate(self, point: Vector) -> tuple[Leaf, int]:
         """A leaf whose closed region holds a homogeneous point, and the number of tests made."""
         node, tests = self._root, 0
         while type(node) is list:
             node = node[1] if dot(node[0], point) < 0 else node[2]
             tests += 1
-        return node, tests
+        return cast(Leaf, node), tests
 
 
 def cell_bound(hyperplanes: int, dim: int) -> int:
@@ -81,7 +84,8 @@ def _leaves(root: _Task, keys: Sequence[Vector], max_facets: int | None) -> Iter
             tasks += _fan(_Task(parent, slot, region, crossing, positive))
         else:
             first, *rest = crossing
-            parent[slot] = node = [keys[first], None, None]
+            node: _Node = [keys[first], None, None]
+            parent[slot] = node
             below, above = region.split(keys[first])
             tasks.append(_Task(node, 1, below, rest, positive))
             tasks.append(_Task(node, 2, above, rest, positive | 1 << first))
@@ -107,7 +111,7 @@ def _fan(task: _Task) -> list[_Task]:
             for wall, i in zip(walls, simplex)
             if not reduce(and_, (region.tight[j] for j in simplex if j != i))
         ]
-        nodes: list[list[Any]] = [
+        nodes: list[_Node] = [
             [wall, None, None] for wall in (inner[:1] if simplex is simplices[-1] else inner)
         ]
         for parent, slot in misses:

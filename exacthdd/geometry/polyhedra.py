@@ -1,4 +1,4 @@
-"""Convex polyhedra by the double description method, in integers.
+"""Convex polyhedra by the double description method.
 
 A polyhedron in d dimensions is kept as the cone over it in d + 1. A generator (x·t, t) with t > 0
 is a vertex, and one with t = 0 is a direction to infinity. An inequality h means h·(x, 1) ≥ 0.
@@ -6,11 +6,12 @@ is a vertex, and one with t = 0 is a direction to infinity. An inequality h mean
 
 import random
 from collections.abc import Iterable, Iterator, Sequence
-from operator import mul
+from itertools import repeat
+from operator import gt, lt, mul
 from typing import NamedTuple
 
 from exacthdd.arithmetic.linear import dot, identity, negated, primitive
-from exacthdd.arithmetic.rationals import Point, Vector, dehomogenised
+from exacthdd.arithmetic.scalars import Entry, Point, Vector, dehomogenised, homogeneous
 
 
 class Polyhedron(NamedTuple):
@@ -52,7 +53,9 @@ class Polyhedron(NamedTuple):
         if self.lines and any(dot(key, line) for line in self.lines):
             return 0
         values = [sum(map(mul, key, ray)) for ray in self.rays]
-        return 1 if min(values) >= 0 else -1 if max(values) <= 0 else 0
+        if not any(map(lt, values, repeat(0))):
+            return 1
+        return 0 if any(map(gt, values, repeat(0))) else -1
 
     def split(self, key: Vector) -> tuple["Polyhedron", "Polyhedron"]:
         """The closed parts on the negative and on the positive side of a hyperplane."""
@@ -129,7 +132,7 @@ class Polyhedron(NamedTuple):
                 yield from ([apex, *rest] for rest in self.simplices(facet))
 
 
-def _crossing(first: Vector, first_value: int, second: Vector, second_value: int) -> Vector:
+def _crossing(first: Vector, first_value: Entry, second: Vector, second_value: Entry) -> Vector:
     """The combination on which the hyperplane's value is 0. `second_value` is positive."""
     return primitive([second_value * a - first_value * b for a, b in zip(first, second)])
 
@@ -148,6 +151,15 @@ class Hull(NamedTuple):
             if not dual.rays or dual.side(point) <= 0:
                 dual = dual.split(point)[1]
         return Hull(dual.lines, dual.rays)
+
+    @staticmethod
+    def around(points: Iterable[Point]) -> "Hull":
+        """The hull of ordinary points."""
+        return Hull.of(list(map(homogeneous, points)))
+
+    def meets(self, other: "Hull") -> bool:
+        """Whether the two closed hulls share a point."""
+        return not self.within(other.within()).empty
 
     def holds(self, point: Vector) -> bool:
         """Whether the closed hull holds a homogeneous point."""

@@ -1,1 +1,1 @@
-"""The depth, its index and its formulas; the other depths."""
+"""One home for each depth, and the registry that lists them."""

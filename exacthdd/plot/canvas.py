@@ -5,16 +5,15 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpq
 from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
-from exacthdd.arithmetic.rationals import Point, to_double
+from exacthdd.arithmetic.scalars import Point, ratio, to_double
 from exacthdd.errors import InputError, inert
 from exacthdd.floats.bounds import Doubles
 from exacthdd.geometry.pointset import Points, PointSet, as_point_set
-from exacthdd.medians.results import Median
-from exacthdd.medians.smooth import NearMedian
+from exacthdd.measures.measure import AnyMedian
+from exacthdd.measures.medians import Median
 
 # From Okabe and Ito's palette for colour-blind readers. Marks also differ in shape.
 BLUE, SKY, VERMILION, GREY = "#0072B2", "#56B4E9", "#D55E00", "#555555"
@@ -82,7 +81,7 @@ def draw_points(ax: Any, P: PointSet) -> None:
     )
 
 
-def draw_median(ax: Any, best: Median | NearMedian, view: Doubles) -> None:
+def draw_median(ax: Any, best: AnyMedian, view: Doubles) -> None:
     """A star at the median's point, over its segment, polygon or line in the plane."""
     point = doubles([best.point])[0]
     vertices = vertices_of(best)
@@ -104,14 +103,14 @@ def draw_median(ax: Any, best: Median | NearMedian, view: Doubles) -> None:
     )
 
 
-def vertices_of(best: Median | NearMedian) -> tuple[Point, ...]:
+def vertices_of(best: AnyMedian) -> tuple[Point, ...]:
     """The extreme points of a median set, or the one point that stands for it."""
     return best.vertices if isinstance(best, Median) and best.bounded else (best.point,)
 
 
 def unit_vector(direction: Sequence[Any]) -> Doubles:
     """An exact direction, scaled so that its largest entry is ±1."""
-    largest = mpq(max(map(abs, direction)))
+    largest = ratio(max(map(abs, direction)))
     return doubles([tuple(x / largest for x in direction)]).ravel()
 
 

@@ -10,15 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
-from exacthdd.arithmetic.rationals import to_double
+from exacthdd.arithmetic.scalars import to_double
 from exacthdd.errors import InputError
 from exacthdd.floats.bounds import Doubles
 from exacthdd.floats.evaluation import evaluated
-from exacthdd.floats.frame import Frame
 from exacthdd.floats.sources import source_of
-from exacthdd.geometry.pointset import Points, PointSet
-from exacthdd.measures.estimates import depths
-from exacthdd.medians.registry import Measure, measure_named
+from exacthdd.geometry.pointset import Points, PointSet, prepared
+from exacthdd.measures.batches import depths
+from exacthdd.measures.measure import Measure
+from exacthdd.measures.registry import measure_named
 from exacthdd.plot.canvas import (
     BLUE,
     VERMILION,
@@ -82,7 +82,7 @@ def graph(points: Points, ax: Axes | None = None, *, measure: str = "hdd") -> Ax
     'depth'
     """
     P, chosen = drawable(points, 1), measure_named(measure)
-    best = chosen.median(P) if chosen.solver else None
+    best = chosen.median(prepared(P)) if chosen.solver else None
     view, data = window(P), doubles(P)
     grid = np.unique(np.concatenate([np.linspace(view[0], view[1], 400), data]))[:, None]
     canvas = axes_for(P, ax, _title(chosen), view)
@@ -109,7 +109,7 @@ def graph(points: Points, ax: Axes | None = None, *, measure: str = "hdd") -> Ax
 
 
 def _contours(P: PointSet, ax: Axes | None, measure: Measure, labelled: bool) -> Any:
-    best = measure.median(P) if measure.solver else None
+    best = measure.median(prepared(P)) if measure.solver else None
     view = window([*P, best.point] if best else P)
     side = 160 if measure.name in ("hdd", "oja") else max(min(math.isqrt(10**6 // len(P)), 160), 40)
     xs, ys = np.meshgrid(*np.linspace(view[0], view[1], side).T)
@@ -147,13 +147,15 @@ def _values(P: PointSet, measure: Measure, grid: Doubles) -> Doubles:
     if measure.name == "hdd":
         return depths(P, grid, rtol=1e-4).values
     if measure.name == "oja" and P.affine_dim == 2:
-        frame = Frame(P)
-        areas = evaluated(
-            source_of(frame, "volume"), *frame.converted(grid), 1e-4, thread_count(None)
-        )[0]
+        source = source_of(prepared(P), "volume")
+        frame = source.frame
+        areas = evaluated(source, *frame.converted(grid), 1e-4, thread_count(None))[0]
         return areas * (to_double(frame.unit**2) / 2)
     return np.array(
-        [float(measure.depth(P, query)) for query in tracked(grid, len(grid), measure.name)]
+        [
+            float(measure.depth(prepared(P), prepared(P).query(query)))
+            for query in tracked(grid, len(grid), measure.name)
+        ]
     )
 
 

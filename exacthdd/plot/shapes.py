@@ -12,14 +12,14 @@ from matplotlib.patches import Rectangle
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from exacthdd.arithmetic.linear import dot, negated
-from exacthdd.arithmetic.rationals import Point, homogeneous
+from exacthdd.arithmetic.scalars import Point, Vector, homogeneous
 from exacthdd.floats.bounds import Doubles
-from exacthdd.geometry.arrangement import Arrangement
-from exacthdd.geometry.pointset import Points
+from exacthdd.geometry.arrangement import Arrangement, region_of
+from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.polyhedra import Hull, Polyhedron
-from exacthdd.measures.estimates import depths
-from exacthdd.medians.certified import median
-from exacthdd.medians.halving import approximate_median
+from exacthdd.measures.batches import depths
+from exacthdd.measures.hyperplane.halving import approximate_median
+from exacthdd.measures.hyperplane.median import median
 from exacthdd.plot.canvas import (
     BLUE,
     GREY,
@@ -48,15 +48,15 @@ def arrangement(points: Points, ax: Axes | None = None) -> Axes:
     cells, best = Arrangement(P).cells(), median(P)
     view = window([*P, best.point], margin=0.35)
     walls = _walls(view)
-    parts = (cell._region.cut(walls).vertices() for cell in cells)
+    parts = (region_of(cell).cut(walls).vertices() for cell in cells)
     polygons = [ring(doubles(corners)) for corners in parts if len(corners) > 2]
     ranks = depths(P, np.array([p.mean(axis=0) for p in polygons]), 1e-4).values.argsort().argsort()
     canvas = axes_for(P, ax, f"{len(P.hyperplanes):,} lines, {len(cells):,} cells", view)
     canvas.add_collection(
         PolyCollection(polygons, facecolors=colormaps["Blues"](0.6 - 0.6 * ranks / len(ranks)))
     )
-    for count in sorted(set(P._keys.values())):
-        keys = [key for key, multiplicity in P._keys.items() if multiplicity == count]
+    for count in sorted({plane.multiplicity for plane in P.hyperplanes}):
+        keys = [key for key, multiplicity in prepared(P).keys.items() if multiplicity == count]
         width = min(0.7 * count, 3 + count / 10, 6)
         _draw_lines(
             canvas, keys, view, colors="black", linewidths=width, label=f"multiplicity {count}"
@@ -73,13 +73,15 @@ def hull(points: Points, ax: Axes | None = None) -> Axes:
     'The median is outside the hull'
     """
     P = drawable(points, 2)
-    best, region = median(P), Hull.of(list(map(homogeneous, P)))
+    best, region = median(P), Hull.around(P)
     view = window([*P, best.point])
     canvas = axes_for(P, ax, _where(region, best.point), view)
     corners = ring(doubles(region.within().vertices()))
     canvas.fill(*corners.T, facecolor=SKY + "66", edgecolor=BLUE, label="convex hull")
     if len(P) <= _FAINT_LINES_POINTS:
-        _draw_lines(canvas, list(P._keys), view, colors=GREY, linewidths=0.4, label="lines")
+        _draw_lines(
+            canvas, list(prepared(P).keys), view, colors=GREY, linewidths=0.4, label="lines"
+        )
     draw_points(canvas, P)
     draw_median(canvas, best, view)
     return finished(canvas)
@@ -116,7 +118,7 @@ def space(points: Points, ax: Axes | None = None) -> Axes:
     'The median is outside the hull'
     """
     P = drawable(points, 3)
-    best, region = median(P), Hull.of(list(map(homogeneous, P)))
+    best, region = median(P), Hull.around(P)
     view = window([*P, best.point], margin=0.05)
     canvas = axes_for(P, ax, _where(region, best.point), view)
     canvas.computed_zorder = False
@@ -127,7 +129,7 @@ def space(points: Points, ax: Axes | None = None) -> Axes:
         )
     )
     if not best.unique:  # An unbounded set is drawn where it meets the hull.
-        faces = _faces(Hull.of(list(map(homogeneous, best.vertices))) if best.bounded else region)
+        faces = _faces(Hull.around(best.vertices) if best.bounded else region)
         canvas.add_collection3d(
             Poly3DCollection(
                 faces,
@@ -156,13 +158,13 @@ def _faces(region: Hull) -> list[Doubles]:
     ]
 
 
-def _walls(view: Doubles) -> list[tuple[int, ...]]:
+def _walls(view: Doubles) -> list[Vector]:
     (left, bottom), (right, top) = view.tolist()
     walls = ((1, 0, -left), (0, 1, -bottom), (-1, 0, right), (0, -1, top))
     return [homogeneous(map(mpq, wall))[:-1] for wall in walls]
 
 
-def _draw_lines(ax: Any, keys: Sequence[tuple[int, ...]], view: Doubles, **style: Any) -> None:
+def _draw_lines(ax: Any, keys: Sequence[Vector], view: Doubles, **style: Any) -> None:
     box = Polyhedron.space(2).cut(_walls(view))
     ax.add_collection(
         LineCollection([doubles(box.cut([key, negated(key)]).vertices()) for key in keys], **style)

@@ -5,33 +5,23 @@
 'refuted'
 """
 
-from exacthdd.verify.cases import Case, fixture_schema, load_fixtures
-from exacthdd.verify.claims import CLAIMS, check, check_all
-from exacthdd.verify.conjectures import Claim, Verdict, Witness
-from exacthdd.verify.families import FAMILIES, Family
-from exacthdd.verify.generation import fixtures
-from exacthdd.verify.grading import Report, Score, grade
-from exacthdd.verify.rechecking import check_fixtures
-from exacthdd.verify.searching import search
-from exacthdd.verify.shrinking import shrink
+from exacthdd.fixtures.families import FAMILIES as FAMILIES
+from exacthdd.fixtures.families import Family as Family
+from exacthdd.fixtures.grading import Report as Report
+from exacthdd.fixtures.grading import Score as Score
+from exacthdd.fixtures.grading import grade as grade
+from exacthdd.fixtures.reading import Case as Case
+from exacthdd.fixtures.reading import fixture_schema as fixture_schema
+from exacthdd.fixtures.reading import load_fixtures as load_fixtures
+from exacthdd.fixtures.recomputing import check_fixtures as check_fixtures
+from exacthdd.fixtures.writing import fixtures as fixtures
+from exacthdd.theorems.claim import Claim as Claim
+from exacthdd.theorems.claim import Verdict as Verdict
+from exacthdd.theorems.claim import Witness as Witness
+from exacthdd.theorems.instances import check as check
+from exacthdd.theorems.instances import check_all as check_all
+from exacthdd.theorems.paper import CLAIMS as CLAIMS
+from exacthdd.theorems.search import search as search
+from exacthdd.theorems.shrinking import shrink as shrink
 
-__all__ = [
-    "CLAIMS",
-    "FAMILIES",
-    "Case",
-    "Claim",
-    "Family",
-    "Report",
-    "Score",
-    "Verdict",
-    "Witness",
-    "check",
-    "check_all",
-    "check_fixtures",
-    "fixture_schema",
-    "fixtures",
-    "grade",
-    "load_fixtures",
-    "search",
-    "shrink",
-]
+__all__ = [name for name in dir() if not name.startswith("_")]

@@ -1,0 +1,128 @@
+"""Ordered fields beyond the rationals. A new kind of number is an `Element` and its `Field`.
+
+An element is never rational: arithmetic whose result is rational returns an `mpq`. So a vector of
+rationals has one form whichever field it came from, and takes the rational shortcuts.
+"""
+
+import operator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+
+from gmpy2 import mpq
+
+from exacthdd.arithmetic.rationals import as_rational
+from exacthdd.arithmetic.real import ExactReal, beside_float
+from exacthdd.arithmetic.scalars import Entry, Scalar, Vector, magnitude, ratio
+from exacthdd.errors import InputError
+from exacthdd.limits import DEFAULT_LIMITS, Limits
+
+
+class Field(ABC):
+    """What the algorithms ask of a whole field. Only the square root has no default."""
+
+    @abstractmethod
+    def square_root(self, value: Entry) -> Scalar | None:
+        """The positive root of a positive number, if the field holds it."""
+
+    def characters(self, radicands: Sequence[Entry], index: int) -> list[int]:
+        """Values that agree wherever a product is a square. Finer ones only save time."""
+        return [1] * len(radicands)
+
+    def primitive(self, vector: Sequence[Entry]) -> Vector:
+        """One positive multiple that stands for all those of a non-zero vector."""
+        inverse = ratio(1, magnitude(next(filter(None, vector))))
+        return tuple([x * inverse for x in vector])
+
+    def joined(self, other: "Field", limits: Limits) -> "Field":
+        """A field that holds this one and a different one."""
+        raise InputError("these numbers are of kinds that do not mix")
+
+    def element(self, value: Scalar) -> Scalar:
+        """A number of a smaller field, as one of this."""
+        return value
+
+
+def _arithmetic(
+    operation: Callable[["Element", "Element | mpq"], Scalar],
+    on_floats: Callable[[float, float], float],
+    reflected: bool = False,
+) -> Callable[["Element", Entry], Scalar]:
+    def method(self: "Element", other: Entry) -> Scalar:
+        operand = other if isinstance(other, Element) else as_rational(other)
+        if operand is None:
+            return beside_float(self, other, on_floats, reflected)  # type: ignore[return-value]
+        return operation(self, operand)
+
+    return method
+
+
+class Element(ExactReal):
+    """An irrational number of a `Field`. Give it the four methods below, and `_bounds`."""
+
+    __slots__ = ()
+    field: Field
+
+    @abstractmethod
+    def _plus(self, other: "Element | mpq") -> Scalar: ...
+    @abstractmethod
+    def _times(self, other: "Element | mpq") -> Scalar: ...
+    @abstractmethod
+    def _inverse(self) -> "Element": ...
+    @abstractmethod
+    def __neg__(self) -> "Element": ...
+
+    __add__ = __radd__ = _arithmetic(lambda x, y: x._plus(y), operator.add)
+    __mul__ = __rmul__ = _arithmetic(lambda x, y: x._times(y), operator.mul)
+    __sub__ = _arithmetic(lambda x, y: x._plus(-y), operator.sub)
+    __rsub__ = _arithmetic(lambda x, y: (-x)._plus(y), operator.sub, reflected=True)
+    __truediv__ = _arithmetic(
+        lambda x, y: x._times(y._inverse() if isinstance(y, Element) else 1 / y), operator.truediv
+    )
+    __rtruediv__ = _arithmetic(lambda x, y: x._inverse()._times(y), operator.truediv, True)
+
+    def __pow__(self, exponent: int) -> Scalar:
+        base: Scalar = self if operator.index(exponent) >= 0 else self._inverse()
+        result: Scalar = mpq(1)
+        for bit in format(abs(exponent), "b"):
+            result = result * result * (base if bit == "1" else 1)
+        return result
+
+    def __pos__(self) -> "Element":
+        return self
+
+    def __abs__(self) -> "Element":
+        return -self if self.sign() < 0 else self
+
+    def _rational(self) -> mpq | None:
+        return None
+
+    def _order(self, other: object) -> int | None:
+        operand = other if isinstance(other, Element) else as_rational(other)
+        if operand is None:
+            return None
+        gap = self._plus(-operand)
+        return gap.sign() if isinstance(gap, Element) else (gap > 0) - (gap < 0)
+
+
+def field_of(
+    values: Iterable[object], field: Field | None = None, limits: Limits = DEFAULT_LIMITS
+) -> Field | None:
+    """A field that holds the values, and `field` too. None stands for the rationals."""
+    for value in values:
+        if isinstance(value, Element) and value.field is not field:
+            field = join(field, value.field, limits)
+    return field
+
+
+def join(
+    first: Field | None, second: Field | None, limits: Limits = DEFAULT_LIMITS
+) -> Field | None:
+    """A field that holds both."""
+    if first is None or second is None or first is second:
+        return first or second
+    return first.joined(second, limits)
+
+
+def enclosure(value: Entry, bits: int = 64) -> tuple[mpq, mpq]:
+    """Rationals around a number, at most |value| / 2**bits apart."""
+    return value.enclosure(bits) if isinstance(value, Element) else (mpq(value), mpq(value))

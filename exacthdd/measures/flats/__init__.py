@@ -1,0 +1,1 @@
+"""Sums of distances to the points, or to the lines or other flats through them."""

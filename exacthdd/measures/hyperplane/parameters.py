@@ -1,0 +1,113 @@
+"""Point sets whose coordinates are SymPy expressions in real parameters."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+from exacthdd.arithmetic.rationals import to_rational
+from exacthdd.arithmetic.sqrtsum import to_sympy
+from exacthdd.errors import DegenerateError, InputError, quoted
+from exacthdd.geometry.pointset import Points, PointSet, prepared
+from exacthdd.geometry.prepared import Prepared
+from exacthdd.geometry.rows import raw_rows, row_entries
+
+
+class ParametricPoints:
+    """Coordinates that are rational functions of the parameters, under the default policies."""
+
+    def __init__(self, rows: list[list[Any]]) -> None:
+        import sympy
+
+        # With 0 for each expression, the usual reader checks the shape and the plain numbers.
+        plain = PointSet([[0 if _is_symbolic(x) else x for x in row] for row in rows])
+        self.dim = plain.dim
+        plain.limits.require(
+            "formula_terms", math.comb(len(rows), self.dim), "the formula has {} terms"
+        )
+        self._points = [
+            [
+                _expression(x, i, j) if _is_symbolic(x) else to_sympy(v)
+                for j, (x, v) in enumerate(zip(row, values))
+            ]
+            for i, (row, values) in enumerate(zip(rows, plain))
+        ]
+        self._planes = []
+        for first, *others in combinations(self._points, self.dim):
+            edges = sympy.Matrix(
+                self.dim - 1, self.dim, [x - y for p in others for x, y in zip(p, first)]
+            )
+            minors = (edges[:, [i for i in range(self.dim) if i != j]] for j in range(self.dim))
+            normal = [
+                sympy.cancel((-1) ** j * minor.det("berkowitz")) for j, minor in enumerate(minors)
+            ]
+            if any(x != 0 for x in normal):
+                self._planes.append((normal, first))
+        if not self._planes:
+            raise DegenerateError(
+                f"no hyperplane is defined for any values of the parameters: n = {len(rows)} "
+                f"points in d = {self.dim} dimensions have affine dimension below {self.dim - 1}"
+            )
+
+    def depth(self, symbols: Sequence[Any]) -> Any:
+        """The sum of the distances from the point with these coordinates."""
+        import sympy
+
+        names = {s.name for point in self._points for x in point for s in x.free_symbols}
+        if taken := sorted(names & {s.name for s in symbols}):
+            raise InputError(
+                f"the name {taken[0]} is a coordinate of the query; rename that parameter"
+            )
+        terms = []
+        for normal, base in self._planes:
+            height = sympy.expand(sum(w * (s - x) for w, s, x in zip(normal, symbols, base)))
+            length = sympy.sqrt(sympy.factor_terms(sympy.expand(sum(w * w for w in normal))))
+            terms.append(sympy.Abs(height) / length)
+        return sympy.Add(*terms)
+
+    def conditions(self) -> Any:
+        """Every coordinate is finite, and every normal has a non-zero entry."""
+        import sympy
+
+        def non_zero(polynomial: Any) -> Any:
+            factors = sympy.factor_list(polynomial)[1]
+            return sympy.And(*(sympy.Ne(factor, 0) for factor, _ in factors))
+
+        powers = {p for point in self._points for x in point for p in x.atoms(sympy.Pow)}
+        finite = (non_zero(sympy.numer(sympy.together(p.base))) for p in powers if p.exp < 0)
+        spanning = (
+            sympy.Or(*(non_zero(sympy.numer(w)) for w in normal if w != 0))
+            for normal, _ in self._planes
+        )
+        return sympy.And(*finite, *spanning)
+
+
+def numeric_or_parametric(points: Points) -> Prepared | ParametricPoints:
+    """A point set, unless some coordinate holds a symbol."""
+    if isinstance(points, PointSet):
+        return prepared(points)
+    rows = [row_entries(row, f"row {i}") for i, row in enumerate(raw_rows(points, "the points"))]
+    symbolic = any(_is_symbolic(x) for row in rows for x in row)
+    return ParametricPoints(rows) if symbolic else prepared(rows)
+
+
+def _is_symbolic(value: Any) -> bool:
+    return bool(getattr(value, "free_symbols", None))
+
+
+def _expression(value: Any, row: int, column: int) -> Any:
+    import sympy
+
+    exact = value.xreplace(
+        {x: sympy.Rational(str(to_rational(x))) for x in value.atoms(sympy.Float)}
+    )
+    for node in sympy.preorder_traversal(exact):
+        is_power = isinstance(node, sympy.Pow) and node.exp.is_Integer
+        if not (
+            is_power or isinstance(node, sympy.Add | sympy.Mul | sympy.Symbol | sympy.Rational)
+        ):
+            raise InputError(
+                f"row {row}, column {column} (counting from 0): {quoted(value)} is not a rational "
+                "function of its parameters. Name that part by a new symbol, and substitute later"
+            )
+    return exact

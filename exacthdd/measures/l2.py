@@ -1,0 +1,45 @@
+"""L2 depth: the sum of the squared distances to the points. Low is central."""
+
+from exacthdd.arithmetic.linear import (
+    difference,
+)
+from exacthdd.arithmetic.scalars import (
+    Point,
+    Scalar,
+    mean,
+    ratio,
+)
+from exacthdd.geometry.pointset import Points, prepared
+from exacthdd.geometry.prepared import Prepared
+from exacthdd.measures.measure import Measure
+from exacthdd.measures.medians import Median, median_set
+
+
+def l2_depth(points: Points, query: object) -> Scalar:
+    """The sum of the squared distances to the points.
+
+    >>> hdd.l2_depth([(0, 0), (4, 0), (0, 3)], (1, 1))
+    mpq(17,1)
+    """
+    P = prepared(points)
+    return value(P, P.query(query))
+
+
+def l2_median(points: Points) -> Median[Scalar]:
+    """The mean.
+
+    >>> hdd.l2_median([(0, 0), (4, 0), (0, 3)])
+    Median((4/3, 1), unique)
+    """
+    return medians(prepared(points))
+
+
+def value(P: Prepared, point: Point) -> Scalar:
+    return ratio(sum(x * x for other in P.points for x in difference(other, point)))
+
+
+def medians(P: Prepared) -> Median[Scalar]:
+    return median_set(P, value, [mean(P.points)])
+
+
+MEASURE = Measure("l2", value, medians)

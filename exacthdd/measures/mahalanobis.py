@@ -1,0 +1,62 @@
+"""Mahalanobis depth, from the mean and the covariance. High is central."""
+
+from exacthdd.arithmetic.linear import (
+    dot,
+    dual_basis,
+)
+from exacthdd.arithmetic.scalars import (
+    Point,
+    Scalar,
+    mean,
+)
+from exacthdd.errors import DegenerateError
+from exacthdd.geometry.pointset import Points, prepared
+from exacthdd.geometry.prepared import Prepared
+from exacthdd.measures.measure import Measure
+from exacthdd.measures.medians import Median, median_set
+
+
+def mahalanobis_depth(points: Points, query: object) -> Scalar:
+    """1 / (1 + the squared Mahalanobis distance from the mean), with the covariance over n − 1.
+
+    >>> hdd.mahalanobis_depth([1, 2, 3], 4)
+    mpq(1,5)
+    """
+    P = prepared(points)
+    return value(P, P.query(query))
+
+
+def mahalanobis_median(points: Points) -> Median[Scalar]:
+    """The mean, if the covariance is regular.
+
+    >>> hdd.mahalanobis_median([(0, 0), (4, 0), (0, 3)]).depth
+    mpq(1,1)
+    """
+    return medians(prepared(points))
+
+
+def value(P: Prepared, point: Point) -> Scalar:
+    _require_covariance(P)
+    n, sums = len(P), [sum(column) for column in zip(*P.scaled)]
+    columns = [[n * x - total for x in column] for column, total in zip(zip(*P.scaled), sums)]
+    inverse, size = dual_basis([[dot(a, b) for b in columns] for a in columns])
+    away: list[Scalar] = [n * x * P.scale - total for x, total in zip(point, sums)]
+    square: Scalar = dot([dot(row, away) for row in inverse], away) / size
+    return 1 / (1 + (n - 1) * square)
+
+
+def medians(P: Prepared) -> Median[Scalar]:
+    _require_covariance(P)
+    return median_set(P, value, [mean(P.points)])
+
+
+def _require_covariance(P: Prepared) -> None:
+    """Refuse points whose covariance has no inverse."""
+    if P.affine_dim < P.dim:
+        raise DegenerateError(
+            f"the covariance is singular: n = {len(P)} points in d = {P.dim} dimensions have "
+            f"affine dimension {P.affine_dim}"
+        )
+
+
+MEASURE = Measure("mahalanobis", value, medians, high_is_central=True)

@@ -1,0 +1,110 @@
+"""A median set, and a point that is proved nearly a median."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any, Generic, TypeVar
+
+from gmpy2 import mpq
+
+from exacthdd.arithmetic.linear import difference, independent
+from exacthdd.arithmetic.printing import latex_of
+from exacthdd.arithmetic.scalars import Point, homogeneous, mean, point_text
+from exacthdd.arithmetic.sqrtsum import SqrtSum
+from exacthdd.geometry.polyhedra import Hull
+from exacthdd.geometry.prepared import Prepared
+from exacthdd.solver.minimisers import Effort
+
+V = TypeVar("V", covariant=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Median(Generic[V]):
+    """The whole set of deepest points: a point, a segment, a polytope or a flat.
+
+    A bounded set is the hull of `vertices`, and `point` is their mean. A flat has no vertices: it
+    is `point`, the mean of the data, plus the span of `directions`. `q in m` is exact.
+
+    >>> m = hdd.median([(0, 0), (2, 0), (1, 3)])
+    >>> m, m.unique, m.depth
+    (Median((1, 0), in the segment from (0, 0) to (2, 0)), False, SqrtSum(3*sqrt(10)/5))
+    >>> ("1/3", 0) in m, (1, 1) in m
+    (True, False)
+    """
+
+    point: Point
+    vertices: tuple[Point, ...]
+    directions: tuple[Point, ...] = ()
+    effort: Effort = field(default=Effort(), compare=False)
+    _depth: Callable[[Point], V] = field(compare=False)
+    _certify: Callable[[], dict[str, Any]] | None = field(default=None, compare=False)
+    _points: Prepared | None = field(default=None, compare=False)
+
+    @property
+    def unique(self) -> bool:
+        """Whether `point` is the only median."""
+        return len(self.vertices) == 1
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the set is a polytope."""
+        return not self.directions
+
+    @cached_property
+    def depth(self) -> V:
+        """The exact depth of every point of the set, computed on first use."""
+        return self._depth(self.point)
+
+    @cached_property
+    def certificate(self) -> dict[str, Any] | None:
+        """JSON data that proves `point` a median; None for measures that have no certificates."""
+        return None if self._certify is None else self._certify()
+
+    def __contains__(self, query: object) -> bool:
+        if self._points is None:  # An older pickle, whose function checks its input.
+            return self._depth(query) == self.depth  # type: ignore[arg-type]
+        at = self._points.query(query)
+        if self.directions:
+            return len(independent([*self.directions, difference(at, self.point)])) < len(at)
+        return Hull.around(self.vertices).holds(homogeneous(at))
+
+    def _shape(self) -> str:
+        if self.unique:
+            return "unique"
+        if self.directions:
+            return f"in the flat along {', '.join(map(point_text, self.directions))}"
+        if len(self.vertices) == 2:
+            return f"in the segment from {' to '.join(map(point_text, self.vertices))}"
+        return f"in a polytope with {len(self.vertices)} vertices"
+
+    def __repr__(self) -> str:
+        return f"Median({point_text(self.point)}, {self._shape()})"
+
+    def _repr_latex_(self) -> str:
+        coordinates = r",\ ".join(map(latex_of, self.point))
+        return rf"median $\left({coordinates}\right)$, {self._shape()}"
+
+
+def median_set(
+    P: Prepared, value: Callable[[Prepared, Point], V], vertices: Iterable[Point]
+) -> Median[V]:
+    """The median set with these extreme points."""
+    ordered = tuple(sorted(vertices))
+    return Median(point=mean(ordered), vertices=ordered, _depth=partial(value, P), _points=P)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NearMedian:
+    """A rational point whose exact `depth` is at most `excess` above the least depth.
+
+    >>> m = hdd.fermat_weber_median([(0, 0), (4, 0), (2, 1)])
+    >>> m.point, m.depth, m.excess < 1e-11
+    ((mpq(2,1), mpq(1,1)), SqrtSum(2*sqrt(5)), True)
+    """
+
+    point: Point
+    depth: SqrtSum
+    excess: mpq
+
+    def __repr__(self) -> str:
+        return f"NearMedian({point_text(self.point)}, excess ≤ {SqrtSum(self.excess):.1e})"

@@ -1,0 +1,54 @@
+"""Oja depth: the sum of the volumes of the simplices with the query. Low is central."""
+
+import math
+
+from exacthdd.arithmetic.linear import (
+    dot,
+)
+from exacthdd.arithmetic.scalars import (
+    Point,
+    Scalar,
+    magnitude,
+    ratio,
+)
+from exacthdd.geometry.pointset import Points, prepared
+from exacthdd.geometry.prepared import Prepared
+from exacthdd.measures.hyperplane.median import certified
+from exacthdd.measures.measure import Measure
+from exacthdd.measures.medians import Median
+from exacthdd.scheduling import thread_count
+
+
+def oja_depth(points: Points, query: object) -> Scalar:
+    """The sum of the volumes of the simplices that the query spans with each d of the points.
+
+    >>> hdd.oja_depth([(0, 0), (4, 0), (0, 3)], (1, 1))
+    mpq(6,1)
+    """
+    P = prepared(points)
+    return value(P, P.query(query))
+
+
+def oja_median(points: Points, *, threads: int | None = None) -> Median[Scalar]:
+    """The whole set of points of least `oja_depth`, by the solver of `median`, with a certificate.
+
+    Every subset counts by its volume, so the policies `coincident` and `degenerate` play no part.
+
+    >>> hdd.oja_median([(0, 0), (4, 0), (0, 3)])
+    Median((4/3, 1), in a polytope with 3 vertices)
+    """
+    return medians(prepared(points), thread_count(threads))
+
+
+def value(P: Prepared, point: Point) -> Scalar:
+    at = P.lifted(point)
+    total = sum(weight * magnitude(dot(key, at)) for key, weight in P.weighted("volume").items())
+    return ratio(total, math.factorial(P.dim) * at[-1] * P.scale**P.dim)
+
+
+def medians(P: Prepared, threads: int | None = None) -> Median[Scalar]:
+    P.require_span()
+    return certified(P, "volume", value, None, threads)
+
+
+MEASURE = Measure("oja", value, medians)

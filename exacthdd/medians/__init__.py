@@ -1,1 +1,0 @@
-"""The certified solver, the paper's algorithms, median sets and certificates."""

@@ -1,0 +1,1 @@
+"""The least weighted sum of |linear forms|: guess, fold, pivot. It knows no depth."""

@@ -1,0 +1,146 @@
+"""Exact pivoting from any basis to the whole set of minimisers.
+
+A form is one term |normal·x + offset| of the sum. Form i has its offset raised by εⁱ⁺¹ for an
+infinitesimal ε. Then exactly d forms vanish at each vertex, every pivot lowers the perturbed sum,
+and no basis returns. docs/proofs.md has the details.
+"""
+
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
+
+from exacthdd.arithmetic.linear import dot, dual_basis, independent, l1_norm, negated
+from exacthdd.arithmetic.scalars import (
+    Entry,
+    Point,
+    Vector,
+    dehomogenised,
+    homogeneous,
+    magnitude,
+    ratio,
+    sign,
+)
+from exacthdd.geometry.hyperplanes import squared_norm
+from exacthdd.geometry.polyhedra import Polyhedron
+from exacthdd.solver.slopes import Slopes
+
+
+class Optimum(NamedTuple):
+    """The extreme points of the minimisers, and why they are minimisers.
+
+    `sides` holds the multiplier ±1 of each form. It holds 0 for the forms whose multipliers lie
+    strictly between, which are independent and balance the rest.
+    """
+
+    vertices: tuple[Point, ...]
+    sides: dict[Vector, int]
+    pivots: int
+
+
+class _Vertex:
+    """The point where the forms of a basis meet, and its edges."""
+
+    def __init__(self, keys: list[Vector], basis: list[int]) -> None:
+        self.keys, self.basis = keys, sorted(basis)
+        self.edges, size = dual_basis([keys[form][:-1] for form in self.basis])
+        offsets = [keys[form][-1] for form in self.basis]
+        self.point = (*(-dot(offsets, entries) for entries in zip(*self.edges)), size)
+        self.residuals = [dot(key, self.point) for key in keys]
+
+    def perturbation(self, form: int) -> list[tuple[int, Entry]]:
+        """The non-zero terms (i, c) of Σ c·εⁱ⁺¹ in a form's residual, leading term first."""
+        terms = [(i, -dot(self.keys[form], edge)) for i, edge in zip(self.basis, self.edges)]
+        return sorted([(form, self.point[-1]), *(term for term in terms if term[1])])
+
+    def side(self, form: int) -> int:
+        if form in self.basis:
+            return 0
+        return sign(self.residuals[form] or self.perturbation(form)[0][1])
+
+    def step_key(self, form: int, rate: Entry) -> list[tuple[int, int, Entry]]:
+        """Orders the infinitesimal parts of the steps −residual/rate as numbers."""
+        steps = [(i, ratio(-c, rate)) for i, c in self.perturbation(form)]
+        return [*((1, -i, c) if c > 0 else (-1, i, c) for i, c in steps), (0, 0, 0)]
+
+
+def minimised(slopes: Slopes, start: Point) -> Optimum | None:
+    """All the minimisers, found from the forms nearest to `start`. None if they are unbounded."""
+    keys, at = slopes.keys, homogeneous(start)
+    nearest = sorted(
+        range(len(keys)), key=lambda i: ratio(dot(keys[i], at) ** 2, squared_norm(keys[i]))
+    )
+    basis = [nearest[i] for i in independent(keys[form][:-1] for form in nearest)]
+    if len(basis) < len(start):
+        return None
+    pivots = 0
+    while True:
+        vertex = _Vertex(keys, basis)
+        for form in range(len(keys)):
+            slopes.put(form, vertex.side(form))
+        level = []
+        for form, side, edge in _edges(slopes, vertex):
+            slopes.put(form, side)
+            slope = slopes.sign(edge)
+            if slope < 0:
+                break
+            slopes.put(form, 0)
+            if slope == 0:
+                level.append((form, side))
+        else:
+            return _optimum(slopes, vertex, level, pivots)
+        entering = _line_search(slopes, vertex, edge)
+        if entering is None:
+            return None
+        basis = [entering if member == form else member for member in basis]
+        pivots += 1
+
+
+def _edges(slopes: Slopes, vertex: _Vertex) -> list[tuple[int, int, Vector]]:
+    """(Form that is left, its new side, direction) for all 2d edges, the steepest first."""
+    edges = []
+    for form, forward in zip(vertex.basis, vertex.edges):
+        for side, edge in ((1, forward), (-1, negated(forward))):
+            slopes.put(form, side)
+            edges.append((ratio(slopes.estimate(edge), l1_norm(edge)), form, side, edge))
+        slopes.put(form, 0)
+    return [entry[1:] for entry in sorted(edges)]
+
+
+def _line_search(slopes: Slopes, vertex: _Vertex, edge: Vector) -> int | None:
+    """The first form along the edge after which the slope is no longer negative."""
+    ahead = [
+        (ratio(-residual, rate), form, rate)
+        for form, (key, residual, side) in enumerate(
+            zip(slopes.keys, vertex.residuals, slopes.sides)
+        )
+        if side * (rate := dot(key, edge)) < 0
+    ]
+    for _, group in groupby(sorted(ahead, key=itemgetter(0)), key=itemgetter(0)):
+        tied = list(group)
+        if len(tied) > 1:
+            tied.sort(key=lambda entry: vertex.step_key(entry[1], entry[2]))
+        for _, form, rate in tied:
+            slopes.put(form, sign(rate))
+            if slopes.sign(edge) >= 0:
+                return form
+    return None
+
+
+def _optimum(
+    slopes: Slopes, vertex: _Vertex, level: list[tuple[int, int]], pivots: int
+) -> Optimum | None:
+    """By complementary slackness, a minimiser is on each form or on its side `sides[key]`."""
+    sides = dict(zip(slopes.keys, slopes.sides)) | {slopes.keys[form]: side for form, side in level}
+    if not level:
+        return Optimum((dehomogenised(vertex.point),), sides, pivots)
+    order = sorted(
+        range(len(sides)),
+        key=lambda form: (form not in vertex.basis, magnitude(vertex.residuals[form])),
+    )
+    inequalities = [
+        key if side > 0 else negated(key)
+        for key in (slopes.keys[form] for form in order)
+        for side in ((sides[key],) if sides[key] else (1, -1))
+    ]
+    face = Polyhedron.space(len(vertex.basis)).cut(inequalities)
+    return Optimum(face.vertices(), sides, pivots) if face.bounded else None

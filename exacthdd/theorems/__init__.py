@@ -1,0 +1,1 @@
+"""Claims: checked on instances, searched for witnesses, and proved over families."""

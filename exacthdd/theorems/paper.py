@@ -1,0 +1,128 @@
+"""The table of the paper's claims."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from types import MappingProxyType
+from typing import TypeAlias
+
+from exacthdd.errors import InputError, quoted, require_choice
+from exacthdd.floats.bounds import Doubles
+from exacthdd.geometry.pointset import PointSet
+from exacthdd.measures.measure import Measure
+from exacthdd.measures.registry import measure_named
+from exacthdd.theorems import predicates
+from exacthdd.theorems.claim import Claim
+
+Conjecture: TypeAlias = str | Claim | Callable[[PointSet], object]
+
+_SPANS = "the points span their space"
+
+
+def _hull_margin(points: Doubles) -> float:
+    from exacthdd.theorems.hull_margin import hull_margin
+
+    return hull_margin(points)
+
+
+def claims_for(measure: Measure) -> dict[str, Claim]:
+    """The claims that make sense for a measure. Two of them need a median."""
+    is_hdd = measure.name == "hdd"
+    shape = "at least the lesser" if measure.high_is_central else "at most the mean"
+    table = [
+        Claim(
+            "univariate",
+            predicates.univariate,
+            statement="The median is the usual median",
+            hypotheses="d = 1, and repeats count",
+        ),
+        Claim(
+            "convex",
+            partial(predicates.convex, measure=measure),
+            statement=f"The depth at a midpoint is {shape} of the depths at the ends",
+            hypotheses="none; up to 15 segments are tried",
+        ),
+        Claim(
+            "median-at-vertex",
+            predicates.median_at_vertex,
+            statement="Some median is where d independent hyperplanes meet",
+            hypotheses=_SPANS,
+        ),
+        Claim(
+            "median-in-hull",
+            partial(predicates.median_in_hull, measure=measure),
+            statement="Some median lies in the convex hull",
+            hypotheses="none"
+            if measure.flats is None
+            else "the median's enclosure does not cross the hull's boundary",
+            margin=_hull_margin if is_hdd else None,
+        ),
+        Claim(
+            "symmetric",
+            predicates.symmetric,
+            statement="The centre of symmetry is a median",
+            hypotheses="the points, with repeats, are centrally symmetric",
+        ),
+        Claim(
+            "vanishing",
+            predicates.vanishing,
+            statement="The depth grows without bound far from the points",
+            hypotheses=_SPANS,
+        ),
+        Claim(
+            "not-robust",
+            predicates.not_robust,
+            statement="Two points can carry the median far from all the others",
+            hypotheses="d = 2, and all but the last two points span a line",
+            existential=True,
+        ),
+        Claim(
+            "not-stable",
+            predicates.not_stable,
+            statement="Moving one point by ever less changes the depth by a fixed amount",
+            hypotheses="d ≥ 2",
+            existential=True,
+        ),
+        Claim(
+            "not-affine",
+            partial(predicates.not_affine, measure=measure),
+            statement="An affine map need not take the median set to the image's",
+            hypotheses=f"d ≥ 2, and {_SPANS}",
+            existential=True,
+        ),
+        Claim(
+            "similarity",
+            predicates.similarity,
+            statement="A similarity maps the median set along and scales the depth",
+            hypotheses="none; one rational similarity is tried",
+        ),
+        Claim(
+            "four-point-cells",
+            predicates.four_point_cells,
+            statement="Four points give 18 cells",
+            hypotheses="d = 2, n = 4, and the six lines have six directions",
+        ),
+        Claim(
+            "halving-stop",
+            predicates.halving_stop,
+            statement="A line's best point is a median if its neighbours on another line are worse",
+            hypotheses=f"d = 2, and {_SPANS}",
+        ),
+    ]
+    names = ("convex", "median-in-hull", "not-affine") if measure.solver else ("convex",)
+    return {claim.name: claim for claim in table if is_hdd or claim.name in names}
+
+
+CLAIMS: Mapping[str, Claim] = MappingProxyType(claims_for(measure_named("hdd")))
+
+
+def as_claim(conjecture: Conjecture, measure: str) -> Claim:
+    """A claim by name, or made from a plain function."""
+    if isinstance(conjecture, str):
+        table = claims_for(measure_named(measure))
+        require_choice("the claim" + f" for {measure}" * (measure != "hdd"), conjecture, table)
+        return table[conjecture]
+    if isinstance(conjecture, Claim):
+        return conjecture
+    if not callable(conjecture):
+        raise InputError(f"a claim is a name, a Claim or a function; got {quoted(conjecture)}")
+    return Claim(getattr(conjecture, "__name__", "conjecture"), conjecture)

@@ -1,0 +1,115 @@
+"""The search for a witness, with checkpoints."""
+
+import math
+import os
+import time
+from concurrent.futures import Executor
+from contextlib import closing
+from functools import partial
+from typing import Literal
+
+from exacthdd.errors import InputError, require_choice, require_integer
+from exacthdd.io.documents import read_json, require_format, write_json
+from exacthdd.io.files import name_of
+from exacthdd.limits import DEFAULT_LIMITS, Limits, require_limits
+from exacthdd.theorems.claim import Verdict
+from exacthdd.theorems.paper import Conjecture, as_claim
+from exacthdd.theorems.rounds import Plan, played
+from exacthdd.theorems.shrinking import shrink
+from exacthdd.workers import results
+
+FORMAT = "exacthdd-checkpoint/1"
+_SAVE_SECONDS = 1.0
+
+
+def search(
+    claim: Conjecture,
+    dim: int = 2,
+    size: int = 5,
+    *,
+    mode: Literal["exhaustive", "random", "guided"] | None = None,
+    seed: int = 0,
+    rounds: int = 200,
+    grid: int = 3,
+    measure: str = "hdd",
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Verdict:
+    """Look for a witness among sets of `size` points, and shrink the first that is found.
+
+    - "exhaustive" tries every multiset of up to `size` points of {0, …, grid − 1}**dim, once for
+      each class under translations and the cube's symmetries. It ignores `rounds`.
+    - "random" tries 25 seeded instances in each round.
+    - "guided" anneals on the claim's margin in each round. It is the default where there is one.
+
+    Only exact checks count as instances. The result for a seed does not depend on the `executor`.
+    Progress is saved in the `checkpoint` file, and a search resumes from it.
+
+    >>> hdd.verify.search(lambda P: hdd.median(P).unique, dim=2, size=3, mode="exhaustive").verdict
+    'refuted'
+    """
+    checked = as_claim(claim, measure)
+    mode = mode or ("guided" if checked.margin else "random")
+    require_choice("the mode", mode, ("exhaustive", "random", "guided"))
+    if mode == "guided" and checked.margin is None:
+        raise InputError(f"a guided search needs a margin, and {checked.name} has none")
+    dim, size, grid = (
+        require_integer(*pair, 1) for pair in (("dim", dim), ("size", size), ("grid", grid))
+    )
+    plan = Plan(mode, dim, size, require_integer("seed", seed, None), grid)
+    _require_feasible(plan, limits)
+    last = plan.lattice_rounds if mode == "exhaustive" else require_integer("rounds", rounds, 1)
+    identity = {"claim": checked.name, "measure": measure, **plan._asdict()}
+    state = _resumed(checkpoint, identity)
+
+    def save() -> float:
+        if checkpoint is not None:
+            write_json(
+                checkpoint,
+                {"format": FORMAT, "search": identity, "rounds": state[0], "instances": state[1]},
+            )
+        return time.monotonic() + _SAVE_SECONDS
+
+    due = save()
+    try:
+        with closing(
+            results(partial(played, checked, plan), range(state[0], last), executor, "search")
+        ) as outcomes:
+            for met, witness in outcomes:
+                if witness:  # The round stays undone, so a resumed search finds the witness again.
+                    return Verdict._of(checked, state[1] + met, shrink(checked, witness.points))
+                state = state[0] + 1, state[1] + met
+                if time.monotonic() > due:
+                    due = save()
+    finally:
+        save()
+    return Verdict._of(checked, state[1], None)
+
+
+def _require_feasible(plan: Plan, limits: Limits) -> None:
+    require_limits(limits)
+    limits.require("dimension", plan.dim, "a point has {} coordinates")
+    planes = math.comb(plan.size, plan.dim)
+    limits.require("exact_subsets", max(planes, plan.size), "an instance has {} subsets")
+    if plan.mode == "exhaustive":
+        limits.require("steps", plan.lattice_rounds, "the lattice takes {} rounds")
+        limits.require("steps", plan.lattice_sets, "the lattice has {} multisets")
+    elif plan.mode == "guided":
+        limits.require(
+            "steps", 100 * math.comb(planes, plan.dim) * planes, "100 margins take {} steps"
+        )
+
+
+def _resumed(path: str | os.PathLike[str] | None, identity: dict[str, object]) -> tuple[int, int]:
+    """The rounds and instances that are done."""
+    if path is None or not os.path.exists(path):
+        return 0, 0
+    data = read_json(path)
+    require_format(data, FORMAT)
+    if data.get("search") != identity:
+        raise InputError(f"{name_of(path)} is the checkpoint of another search; name a new file")
+    rounds, instances = (
+        require_integer(f"the checkpoint's {key}", data.get(key)) for key in ("rounds", "instances")
+    )
+    return rounds, instances

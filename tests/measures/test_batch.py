@@ -1,0 +1,166 @@
+import multiprocessing
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from gmpy2 import mpq
+from hypothesis import given
+
+import exacthdd as hdd
+from exacthdd.floats import evaluation, sources
+from exacthdd.measures.hyperplane import batch
+from tests import oracle
+from tests.hard_data import KINDS, hard_case
+from tests.oracle import T
+
+GAUSSIAN = np.random.default_rng(0).normal(size=(300, 2))
+
+
+def assert_bounds(P, queries, result, rtol=1e-9, step=1):
+    for q, value, error in list(zip(queries, result.values.tolist(), result.errors.tolist()))[
+        ::step
+    ]:
+        assert abs(hdd.depth(P, q) - mpq(value)) <= mpq(error) <= mpq(rtol) * mpq(value)
+
+
+@pytest.fixture(params=["numpy", "compiled"])
+def path(request, monkeypatch):
+    if request.param == "compiled":
+        monkeypatch.setattr(sources, "TABLE_SUBSETS", 0)
+        monkeypatch.setattr(evaluation, "TABLE_SUBSETS", 0)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("dim", [1, 2, 3, 4])
+def test_bounds_hold_on_hard_data(kind, dim, path):
+    points, queries = hard_case(kind, 0, dim + 5, dim, 300)
+    P = hdd.PointSet(points, "binary" if dim % 2 else "decimal")
+    assert_bounds(P, queries, hdd.depths(P, queries), step=12)
+    assert_bounds(P, P, hdd.depths(P, rtol=1e-13), 1e-13)
+
+
+@pytest.mark.parametrize(("scale", "shift"), [(2.0**-600, 0), (2.0**600, 0), (1, 1e15)])
+@pytest.mark.parametrize("floats", ["decimal", "binary"])
+def test_scales_and_offsets(scale, shift, floats, path):
+    result = hdd.depths(hdd.PointSet(np.array(T) * scale + shift, floats), [[scale + shift] * 2])
+    assert (
+        result.values[0] == pytest.approx(3 * scale, rel=1e-9, abs=0) and result.exact_queries == 0
+    )
+
+
+def test_easy_input_needs_no_exact_work_and_hard_input_gets_it():
+    easy = hdd.depths(GAUSSIAN, cross_check=2)
+    assert (easy.exact_queries, easy.exact_subsets) == (0, 0)
+    slanted = GAUSSIAN @ [[1, 3], [1e-13, -1e-13]]
+    assert hdd.depths(slanted, cross_check=2).exact_queries == 0
+    on_the_line = hdd.depths(
+        [(0, 0), (1, 3), (2, 6)], [("1/3", 1), ("1/3", 1 + Fraction(1, 10**200))]
+    )
+    assert on_the_line.exact_queries == 2 and on_the_line.values[0] == on_the_line.errors[0] == 0
+    assert on_the_line.values[1] == pytest.approx(3e-200 / 10**0.5, rel=1e-12, abs=0)
+    points = np.vstack(
+        [hard_case("gaussian", 0, 45, 3, 1)[0], [[0, 0, 0], [1, 1, 1], [2, 2, 2 + 1e-15]]]
+    )
+    assert hdd.depths(points, cross_check=2).exact_subsets == 1
+
+
+@pytest.mark.parametrize("scale", [10**400, Fraction(1, 10**320)])
+def test_a_depth_that_no_double_holds_is_an_error(scale):
+    with pytest.raises(hdd.LimitError, match="double cannot hold"):
+        hdd.depths([[x * scale for x in p] for p in T])
+
+
+@pytest.mark.parametrize("job", [hdd.depths, hdd.median])
+def test_ill_conditioned_subsets_count_against_the_limit(job):
+    points = np.vstack([hard_case("gaussian", 0, 45, 3, 1)[0], [[1e99] * 3]])
+    with pytest.raises(hdd.LimitError, match="ill-conditioned"):
+        job(hdd.PointSet(points, limits=hdd.Limits(exact_subsets=100)))
+
+
+def test_queries_of_every_kind():
+    frame = pd.DataFrame({"x": [1, 2], "y": [0.5, 1.0]})
+    for queries in (
+        frame,
+        frame.to_numpy(),
+        [("1", "1/2"), (2, 1)],
+        np.float32(frame),
+        iter([(1, 0.5), (2, 1)]),
+    ):
+        assert hdd.depths(T, queries).values.tolist() == pytest.approx([2.9, 3.4], rel=1e-12)
+    assert hdd.depths(T, [(1e300, 0)]).values[0] == pytest.approx(1.6e300)
+    assert len(hdd.depths(T, [])) == len(hdd.depths(T, np.empty((0, 2)))) == 0
+    for bad in ([(0, np.nan)], np.array([[0, np.inf]]), [(0, 1, 2)]):
+        with pytest.raises(hdd.InputError, match="query row 0"):
+            hdd.depths(T, bad)
+    with pytest.raises(hdd.InputError, match="rtol"):
+        hdd.depths(T, rtol=1e-20)
+
+
+def test_distinct_hyperplanes_on_the_compiled_path():
+    P = hdd.PointSet(np.round(GAUSSIAN * 20), coincident="distinct")
+    assert_bounds(P, P, hdd.depths(P), step=100)
+
+
+def test_the_cross_check_catches_a_false_bound(monkeypatch):
+    honest = batch.evaluated
+    monkeypatch.setattr(batch, "evaluated", lambda *a: (honest(*a)[0] * (1 + 1e-10), honest(*a)[1]))
+    with pytest.raises(hdd.CertificateError, match="misses the exact depth"):
+        hdd.depths(T, cross_check=1)
+
+
+def gaussian_depths(threads=None):
+    return hdd.depths(GAUSSIAN, threads=threads).values.tolist()
+
+
+def test_threads_and_forks_change_nothing():
+    expected = gaussian_depths(1)
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(gaussian_depths, [2, 3, 5])) == [expected] * 3
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(gaussian_depths, [1, 2]).get(60) == [expected] * 2
+
+
+def test_more_queries_than_one_tree_holds():
+    queries = np.random.default_rng(1).normal(size=(140_000, 2))
+    one, two = (hdd.depths(GAUSSIAN[:20], queries, threads=t) for t in (1, 2))
+    assert np.array_equal(one.values, two.values)
+    assert_bounds(hdd.PointSet(GAUSSIAN[:20]), queries, one, step=6991)
+
+
+def test_no_writable_cache_and_no_avx512():
+    code = """
+import numba.core.caching as caching, numpy as np, exacthdd as hdd
+def refuse(self): raise PermissionError
+for kind in vars(caching).values():
+    if isinstance(kind, type) and hasattr(kind, "ensure_cache_path"):
+        kind.ensure_cache_path = refuse
+result = hdd.depths(np.random.default_rng(0).normal(size=(200, 2)), cross_check=3)
+from exacthdd.floats.query_kernel import sweep
+print(result.exact_queries, sweep.stats.cache_path)
+"""
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    assert subprocess.check_output([sys.executable, "-c", code], env=plain, text=True) == "0 None\n"
+
+
+@given(oracle.lattice_sets())
+def test_ranking_is_the_order_of_the_definition(points):
+    values = [round(Fraction(oracle.depth(points, p)), 100) for p in points]
+    assert hdd.ranking(points).ranks == tuple(1 + sum(v < own for v in values) for own in values)
+
+
+def test_ranking_separates_near_ties_and_keeps_true_ones():
+    assert hdd.ranking([(-1, 0), (1, 0), (0, 9)]).groups == ((0, 1), (2,))
+    near = hdd.ranking([(-1, 0), (1, 0), (Fraction(1, 10**40), 9)])
+    assert near.groups == ((1,), (0,), (2,)) and near.exact_rows == 2
+    assert hdd.ranking(GAUSSIAN).exact_rows == 0
+    lattice = hdd.ranking(np.indices((9, 9)).reshape(2, -1).T)
+    assert (
+        lattice.groups[0] == (40,)
+        and lattice.groups[-1] == (0, 8, 72, 80)
+        and len(lattice.groups) == 15
+    )

@@ -1,0 +1,200 @@
+import math
+import random
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import exacthdd as hdd
+from exacthdd.floats import sources
+from exacthdd.floats.folding import Box
+from exacthdd.geometry.pointset import prepared
+from exacthdd.measures.hyperplane import median as medians
+from exacthdd.solver import guess, minimisers
+from tests import oracle
+from tests.hard_data import KINDS, hard_case
+from tests.oracle import T
+
+
+@pytest.mark.parametrize("method", ["auto", "brute", "lines"])
+@pytest.mark.parametrize("case", oracle.SMALL, ids=lambda case: case["name"])
+def test_small_cases(case, method):
+    m = hdd.median(case["points"], method)
+    assert list(m.vertices) == oracle.fractions(case["median_vertices"])
+    assert f"{m.depth:.40f}" == case["median_depth"] and m.unique == (len(m.vertices) == 1)
+    assert hdd.check_certificate(case["points"], m.certificate)
+    assert hdd.verify.CLAIMS["median-in-hull"](case["points"]) == case["median_meets_hull"]
+
+
+@pytest.mark.parametrize("case", oracle.REAL, ids=lambda case: "-".join(case["columns"]))
+def test_real_cases(case):
+    P = hdd.read_points(f"examples/{case['file']}", case["columns"])
+    m = hdd.median(P)
+    assert [m.point] == list(m.vertices) == oracle.fractions([case["median"]])
+    assert f"{m.depth:.40f}" == case["median_depth"]
+    assert f"{hdd.depth(P, P[0]):.40f}" == case["first_row_depth"]
+    assert (math.comb(len(P), P.dim), len(prepared(P).weights)) == (
+        case["subsets"],
+        case["distinct_hyperplanes"],
+    )
+    assert hdd.check_certificate(P, m.certificate)
+    if "oja_median" in case:
+        oja = hdd.oja_median(P)
+        assert list(oja.vertices) == oracle.fractions([case["oja_median"]])
+        assert hdd.check_certificate(P, oja.certificate)
+
+
+def wrong_guess(point):
+    def guessed(source, threads):
+        box = Box(np.array(point, dtype=float), source.frame.spread / 64)
+        return box.centre, box, source.fold(box, threads)
+
+    return guessed
+
+
+def on_each_path(job):
+    """The results with exact pivoting alone, with a folded table, and with the compiled stream."""
+    for exact, table in ((10**9, 10**9), (0, 10**9), (0, 0)):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(medians, "EXACT_SUBSETS", exact)
+            patch.setattr(sources, "TABLE_SUBSETS", table)
+            yield job()
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3, 4])
+@given(st.data(), st.sampled_from(["count", "distinct"]))
+def test_every_method_path_and_start_agrees_with_brute_force(dim, data, coincident):
+    P = hdd.PointSet(data.draw(oracle.lattice_sets([dim])), coincident=coincident)
+    start = [
+        x * data.draw(st.sampled_from([1, 10**9, 10**400])) for x in data.draw(oracle.queries(dim))
+    ]
+    expected = hdd.median(P, "brute")
+    found = [*on_each_path(lambda: hdd.median(P)), hdd.median(P, start=start)]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(minimisers, "guessed", wrong_guess(data.draw(oracle.queries(dim))))
+        found += on_each_path(lambda: hdd.median(P))
+    assert [*found, hdd.median(P, "lines")] == [expected] * 8
+    assert all(hdd.check_certificate(P, m.certificate) for m in found)
+    assert hdd.median(hdd.PointSet(P.points[::-1], coincident=coincident)).point == expected.point
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("n", "dim"), [(7, 2), (5, 3)])
+def test_hard_data_agrees_with_brute_force(kind, n, dim):
+    P = hdd.PointSet(hard_case(kind, 1, n, dim, 1)[0])
+    assert list(on_each_path(lambda: hdd.median(P))) == [hdd.median(P, "brute")] * 3
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("n", "dim"), [(160, 2), (42, 3)])
+def test_hard_data_is_certified_on_the_compiled_path(kind, n, dim):
+    P = hdd.PointSet(hard_case(kind, 2, n, dim, 1)[0], "binary")
+    assert hdd.check_certificate(P, hdd.median(P).certificate)
+
+
+@pytest.mark.parametrize("power", [20, 40, 300])
+@pytest.mark.parametrize("side", [-1, 1])
+def test_near_ties_that_floats_cannot_see(power, side):
+    """A triangle's median is the corner opposite its longest side."""
+    points = [(-1, 0), (1, 0), (Fraction(side, 10**power), 3)]
+    assert math.dist(points[0], points[2]) == math.dist(points[1], points[2])
+    for m in on_each_path(lambda: hdd.median(points)):
+        assert m.vertices == ((side, 0),) and hdd.check_certificate(points, m.certificate)
+        assert power < 40 or m.effort.exact_signs > 0
+
+
+def test_a_near_tie_among_folded_hyperplanes():
+    values = [*range(-6000, 0), *range(1, 6001)]
+    assert hdd.median(values).vertices == ((-1,), (1,))
+    assert hdd.median([*values, Fraction(1, 10**40), 0, 0.5]).vertices == ((Fraction(1, 10**40),),)
+
+
+@pytest.mark.parametrize("kind", ["gaussian", "lattice", "near-line"])
+def test_crossing_rows_past_the_memory_budget(kind, monkeypatch):
+    points = (
+        hard_case(kind, 0, 200, 2, 1)[0]
+        if kind != "lattice"
+        else np.indices((15, 15)).reshape(2, -1).T
+    )
+    expected = hdd.median(points)
+    monkeypatch.setattr(guess, "_row_budget", lambda source: 150)
+    m = hdd.median(points)
+    assert m == expected and hdd.check_certificate(points, m.certificate)
+
+
+def test_floats_settle_ordinary_data():
+    points = np.random.default_rng(0).normal(size=(400, 2))
+    m = hdd.median(points, threads=1)
+    assert m.effort.hyperplanes < 10 and m.effort.exact_signs == 0
+    assert m == hdd.median(points, threads=3) == hdd.median(points, start=(100, -1e300))
+
+
+def test_lattices_and_symmetric_sets_have_their_centre():
+    assert hdd.median(np.indices((30, 30)).reshape(2, -1).T).vertices == ((14.5, 14.5),)
+    assert hdd.median(np.indices((4, 4, 4)).reshape(3, -1).T).vertices == ((1.5, 1.5, 1.5),)
+    half = np.random.default_rng(0).normal(size=(100, 2))
+    assert hdd.median(np.vstack([half, -half])).vertices == ((0, 0),)
+
+
+@pytest.mark.parametrize(("n", "dim"), [(12, 5), (12, 9)])
+def test_higher_dimensions(n, dim):
+    rng = random.Random(dim)
+    points = [[rng.randrange(5) for _ in range(dim)] for _ in range(n)]
+    first, *others = on_each_path(lambda: hdd.median(points))
+    assert others == [first] * 2 and hdd.check_certificate(points, first.certificate)
+
+
+def test_pitfalls():
+    assert (hdd.median(T).point, hdd.median(T).depth) == ((0, 0), Fraction(12, 5))
+    repeated = hdd.median([*T, (4, 0)])
+    assert (repeated.point, repeated.depth) == ((4, 0), 4)
+    segment = hdd.median([(0, 0), (2, 0), (1, 3)])
+    assert (segment.vertices, segment.depth) == (((0, 0), (2, 0)), 3 * hdd.sqrt(10) / 5)
+    with pytest.raises(hdd.DegenerateError):
+        hdd.median([(7, 7)] * 3)
+
+
+@pytest.mark.parametrize("median", [hdd.median, hdd.oja_median])
+def test_flat_data(median):
+    points = [(x, 600) for x in (260, 285, 310, 335)]
+    m = median(points)
+    assert (m.bounded, m.unique, m.vertices, m.directions, m.point, m.depth) == (
+        False,
+        False,
+        (),
+        ((1, 0),),
+        (297.5, 600),
+        0,
+    )
+    assert hdd.check_certificate(points, m.certificate)
+    one = median([7, 7])  # On a line, a hyperplane is a point.
+    assert (one.unique, one.bounded, one.vertices) == (True, True, ((7,),))
+
+
+@given(oracle.lattice_sets((1, 2, 3), spanning=True))
+def test_oja_median_is_the_best_vertex(points):
+    values = {
+        v.point: oracle.oja(points, oracle.fractions([v.point])[0])
+        for v in hdd.Arrangement(points).vertices()
+    }
+    best = tuple(v for v, value in values.items() if value == min(values.values()))
+    for m in on_each_path(lambda: hdd.oja_median(points)):
+        assert (m.vertices, m.depth) == (best, values[best[0]])
+        assert hdd.check_certificate(points, m.certificate)
+
+
+@given(oracle.lattice_sets([2], spanning=True))
+def test_brute_force_is_the_definition(points):
+    lines = [(b[1] - a[1], a[0] - b[0], oracle.det([a, b])) for a, b in combinations(points, 2)]
+    crossings = {
+        (Fraction(c * e - b * f, s), Fraction(a * f - c * d, s))
+        for (a, b, c), (d, e, f) in combinations(lines, 2)
+        if (s := a * e - b * d)
+    }
+    values = {q: round(Fraction(oracle.depth(points, q)), 100) for q in crossings}
+    assert set(hdd.median(points, "brute").vertices) == {
+        q for q in values if values[q] == min(values.values())
+    }

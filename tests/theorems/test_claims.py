@@ -1,0 +1,131 @@
+from itertools import combinations_with_replacement, product
+
+import pytest
+
+import exacthdd as hdd
+from exacthdd import verify
+from exacthdd.theorems import predicates
+from tests import oracle
+
+EXPECTED = dict.fromkeys(verify.CLAIMS, "no-counterexample")
+EXPECTED |= dict.fromkeys(["median-in-hull", "halving-stop"], "refuted")
+EXPECTED |= dict.fromkeys(["not-robust", "not-stable", "not-affine"], "witnessed")
+
+
+def test_the_papers_claims():
+    verdicts = verify.check_all()
+    assert {v.claim: v.verdict for v in verdicts} == EXPECTED and len(EXPECTED) == 12
+    for v in verdicts:
+        assert v.instances > 0
+        assert not v.found or verify.CLAIMS[v.claim].witness(v.to_json()["witness"]["points"])
+
+
+def test_one_point_set_is_not_taken_for_many():
+    P = hdd.read_points("examples/outside-hull.csv")
+    assert verify.check("median-in-hull", P).verdict == "refuted"
+    with pytest.raises(hdd.InputError, match="rows of one point set"):
+        verify.check("median-in-hull", P.points)
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda: verify.check("convex", -1),
+        lambda: verify.search("convex", limits=None),
+        lambda: verify.search("convex", executor=2),
+        lambda: verify.fixtures(families=-1),
+        lambda: verify.fixtures(count=10**12),
+        lambda: hdd.fermat_weber_median(oracle.T, rtol="1e-5000"),
+        lambda: hdd.read_points("examples/triangle.csv", limits={}),
+        lambda: hdd.read_points("examples/triangle.csv", encoding=-1),
+        lambda: hdd.read_points("examples/triangle.csv", delimiter=[]),
+        lambda: hdd.read_points("examples/triangle.csv", sheet="a"),
+        lambda: hdd.PointSet(oracle.T, columns=-1),
+    ],
+)
+def test_bad_arguments_get_the_librarys_errors(job):
+    with pytest.raises(hdd.HDDError):
+        job()
+
+
+def test_hypotheses_are_counted():
+    line = [(0, 0), (1, 1), (2, 2)]
+    met = {v.claim for v in verify.check_all(line) if v.instances}
+    assert met == {"convex", "median-in-hull", "symmetric", "not-stable", "similarity"}
+    assert verify.CLAIMS["four-point-cells"]([(0, 0), (2, 0), (2, 2), (0, 2)]) is None
+    large = verify.check("halving-stop", [[(i, i * i) for i in range(200)]])
+    assert (large.instances, large.too_large) == (0, 1)
+
+
+@pytest.mark.parametrize("name", ["univariate", "median-at-vertex", "symmetric", "similarity"])
+def test_verdicts_are_computed(name, monkeypatch):
+    """A wrong solver makes the true claims fail."""
+    monkeypatch.setattr(
+        predicates, "median", lambda P: hdd.l2_median([[x + 1000 for x in p] for p in P])
+    )
+    assert verify.check(name).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("measure", "found"),
+    [
+        ("oja", set()),
+        ("tukey", set()),
+        ("peeling", set()),
+        ("mahalanobis", set()),
+        ("l2", set()),
+        ("simplicial", {"convex"}),
+        ("l1", {"median-in-hull", "not-affine"}),
+        ("fermat-weber", {"not-affine"}),
+    ],
+)
+def test_other_measures(measure, found):
+    verdicts = verify.check_all(measure=measure)
+    assert {v.claim for v in verdicts if v.found} == found and all(v.instances for v in verdicts)
+
+
+@pytest.mark.parametrize(("dim", "size"), [(3, 5), (2, 8)])
+def test_a_guided_search_finds_a_median_outside_the_hull(dim, size):
+    P = verify.search("median-in-hull", dim, size, seed=1).witness.points
+    points = oracle.fractions(P)
+    assert len(P) <= size and all(x.denominator == 1 and abs(x) < 1000 for p in points for x in p)
+    assert not any(
+        oracle.in_hull(points, v) for v in oracle.fractions(hdd.median(P, "brute").vertices)
+    )
+
+
+def test_an_exhaustive_search_meets_each_class_once():
+    def least_image(rows):
+        images = []
+        for a, b, swap in product((1, -1), (1, -1), (1, -1)):
+            moved = [(a * x, b * y)[::swap] for x, y in rows]
+            corner = [min(c) for c in zip(*moved)]
+            images.append(tuple(sorted(tuple(oracle.minus(p, corner)) for p in moved)))
+        return min(images)
+
+    seen = []
+    verdict = verify.search(
+        lambda P: not seen.append(least_image(P)), 2, 4, mode="exhaustive", grid=3
+    )
+    lattice = list(product(range(3), repeat=2))
+    classes = {
+        least_image(s) for n in range(1, 5) for s in combinations_with_replacement(lattice, n)
+    }
+    assert verdict.instances == len(seen) == len(classes) and set(seen) == classes
+
+
+def test_a_users_conjecture_with_and_without_a_margin():
+    def not_wide(P):
+        return bool(max(P)[0] - min(P)[0] <= 3 * (max(y for _, y in P) - min(y for _, y in P)) + 5)
+
+    guided = verify.Claim(
+        "not-wide", not_wide, margin=lambda X: 3 * X[:, 1].std() / X[:, 0].std() - 0.5
+    )
+    for claim in (not_wide, guided):
+        assert sorted(verify.search(claim, 2, 4).witness.points) == [(-3, 0), (3, 0)]
+    with pytest.raises(hdd.InputError, match="True, False or None"):
+        verify.check(lambda P: 1)
+    with pytest.raises(hdd.InputError, match="needs a margin"):
+        verify.search(not_wide, mode="guided")
+    with pytest.raises(hdd.LimitError):
+        verify.search(not_wide, 3, 9, mode="exhaustive", grid=9)
