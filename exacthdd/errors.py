@@ -3,11 +3,12 @@
 from collections.abc import Collection, Iterable
 from operator import index
 from typing import SupportsIndex, TypeVar, overload
-from unicodedata import category
 
 from gmpy2 import mpz
 
 T = TypeVar("T")
+# Spaces of other widths, the joiners of Persian and of emoji, and the soft hyphen
+_HARMLESS = frozenset("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000\u200c\u200d\u00ad")
 
 
 class HDDError(Exception):
@@ -80,8 +81,10 @@ def quoted(value: object) -> str:
 
 
 def inert(text: str) -> str:
-    """The text with everything escaped that a terminal would act on. Spaces of any width stay."""
-    return "".join(c if c.isprintable() or category(c) == "Zs" else repr(c)[1:-1] for c in text)
+    """The text with everything escaped that a terminal would act on."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in _HARMLESS else repr(c)[1:-1] for c in text)
 
 
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:

@@ -82,7 +82,8 @@ class Prepared:
 
     def query(self, point: object, what: str = "the query") -> Point:
         """A user's point, checked and read under the same policies."""
-        return self._in_field(exact_point(point, self.dim, self.floats, self.limits, what))
+        exact = exact_point(point, self.dim, self.floats, self.limits, what, self.columns)
+        return self._in_field(exact)
 
     def number(self, value: object, what: str) -> Scalar:
         """A user's number, likewise."""

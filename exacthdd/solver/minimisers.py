@@ -1,6 +1,6 @@
 """The minimisers of a weighted sum of |linear forms|: floats guess and fold, pivoting decides."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -11,9 +11,10 @@ from gmpy2 import mpq
 from exacthdd.arithmetic.decimals import floor
 from exacthdd.arithmetic.linear import dot
 from exacthdd.arithmetic.scalars import Entry, Point, Vector, homogeneous, mean, sign
+from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.floats.folding import Box, Fold
 from exacthdd.floats.sources import Source
-from exacthdd.geometry.hyperplanes import Weights
+from exacthdd.geometry.hyperplanes import Weights, signed_sum
 from exacthdd.solver.guess import guessed
 from exacthdd.solver.simplex import Optimum, minimised
 from exacthdd.solver.slopes import BITS, Folded, Slopes
@@ -98,13 +99,20 @@ def _folded(source: Source, fold: Fold, kept: Weights, centre: Point) -> Folded:
     return Folded(
         [int(floor(mpq(x) * unit)) for x in fold.gradient.tolist()],
         [int(floor(mpq(x) * unit)) + 2 for x in fold.error.tolist()],
-        partial(_folded_terms, source, kept, homogeneous(centre)) if fold.error.any() else tuple,
+        partial(_folded_slope, source if fold.error.any() else None, kept, homogeneous(centre)),
     )
 
 
-def _folded_terms(source: Source, kept: Weights, centre: Vector) -> Iterator[tuple[Vector, Entry]]:
-    for key, weight in source.weights.items():
-        yield key, (weight - kept.get(key, 0)) * sign(dot(key, centre))
+def _folded_slope(
+    source: Source | None, kept: Weights, centre: Vector, direction: Sequence[Entry]
+) -> SqrtSum:
+    if source is None:
+        return SqrtSum()
+    missed = {key: weight - kept.get(key, 0) for key, weight in source.weights.items()}
+    sides = [sign(dot(key, centre)) for key in missed]
+    if source.weighting == "volume":
+        return SqrtSum(sum(s * w * dot(k, direction) for (k, w), s in zip(missed.items(), sides)))
+    return signed_sum(missed, sides, direction)
 
 
 def _solution(optimum: Optimum, effort: Effort) -> Solution:

@@ -1,7 +1,7 @@
 """Signs of slopes of the sum: a fixed-point filter, and the one place that falls back from it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from exacthdd.arithmetic.linear import dot
@@ -16,13 +16,13 @@ BITS = 96
 class Folded(NamedTuple):
     """The summed gradient of hyperplanes whose sides are fixed.
 
-    It is within `error` of `estimate`, in the filter's units. `terms` lists the hyperplanes with
-    signed weights; it is costly, and called only when the filter fails.
+    It is within `error` of `estimate`, in the filter's units. `slope` gives it exactly along a
+    direction; that is costly, and called only when the filter fails.
     """
 
     estimate: Sequence[int]
     error: Sequence[int]
-    terms: Callable[[], Iterable[tuple[Vector, Entry]]]
+    slope: Callable[[Sequence[Entry]], SqrtSum] = lambda direction: SqrtSum()
 
 
 class Slopes:
@@ -40,7 +40,7 @@ class Slopes:
         dim = len(self.keys[0]) - 1
         self._weights = weights
         self._radicand: Callable[[Vector], Entry] = (lambda key: 1) if volume else squared_norm
-        self._folded = folded or Folded([0] * dim, [0] * dim, tuple)
+        self._folded = folded or Folded([0] * dim, [0] * dim)
         self._estimates = [
             fixed_point(key[:-1], weights[key], self._radicand(key), BITS) for key in self.keys
         ]
@@ -73,8 +73,6 @@ class Slopes:
 
     def _exact(self, direction: Sequence[Entry]) -> SqrtSum:
         numerators: defaultdict[Entry, Entry] = defaultdict(int)
-        own = ((key, side * self._weights[key]) for key, side in zip(self.keys, self.sides))
-        for terms in (own, self._folded.terms()):
-            for key, weight in terms:
-                numerators[self._radicand(key)] += weight * dot(key, direction)
-        return over_roots(numerators)
+        for key, side in zip(self.keys, self.sides):
+            numerators[self._radicand(key)] += side * self._weights[key] * dot(key, direction)
+        return over_roots(numerators) + self._folded.slope(direction)
