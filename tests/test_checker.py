@@ -94,7 +94,7 @@ def test_it_must_be_about_the_given_points_and_policy():
     with pytest.raises(hdd.CertificateError, match="measure oja"):
         hdd.check_certificate(T, hdd.oja_median(T).certificate, measure="hdd")
     with pytest.raises(hdd.CertificateError, match="newer"):
-        hdd.check_certificate(T, certificate | {"format": "exacthdd-certificate/2"})
+        hdd.check_certificate(T, certificate | {"format": "exacthdd-certificate/3"})
 
 
 @given(st.sampled_from(sorted(hdd.median(T).certificate)), json_values)

@@ -6,7 +6,6 @@ from typer import Argument, Exit, Option
 
 from exacthdd import checker
 from exacthdd.arithmetic.rationals import to_rational
-from exacthdd.arithmetic.scalars import point_text
 from exacthdd.cli.options import (
     Jobs,
     Json,
@@ -127,7 +126,7 @@ def check(
     data = read_json(file, limits)
     result: dict[str, Any] = {
         "checked": True,
-        "format": require_format(data, checker.FORMAT, reading.FORMAT),
+        "format": require_format(data, *checker.FORMATS, reading.FORMAT),
     }
     if result["format"] == reading.FORMAT:
         result["cases"] = check_fixtures(data, limits)
@@ -136,9 +135,5 @@ def check(
         claim = checked_claim(data, limits)
         point = [to_rational(x, limits=limits) for x in claim.point]
         result |= {"measure": claim.measure, "point": texts(point)}
-        kind = "an Oja median" if claim.measure == "oja" else "a median"
-        text = (
-            f"certificate checked: {point_text(point)} is {kind} of its "
-            f"{len(claim.points):,} points\n(it does not certify that this is the only one)"
-        )
+        text = checker.statement(claim)
     print(dumps(result) if as_json else text)

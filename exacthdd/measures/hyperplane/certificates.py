@@ -1,78 +1,173 @@
 """Writing certificates, and checking them against a point set. docs/formats.md has the format."""
 
-from collections.abc import Mapping
+import random
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Literal
 
-from exacthdd import checker
-from exacthdd.arithmetic.scalars import Point, Vector, ratio
-from exacthdd.errors import CertificateError
+from gmpy2 import mpq
+
+from exacthdd.arithmetic.linear import difference, dot, identity, independent, negated, null_space
+from exacthdd.arithmetic.scalars import Entry, Point, Vector, homogeneous, ratio
+from exacthdd.arithmetic.sqrtsum import SqrtSum
+from exacthdd.errors import CertificateError, DegenerateError
 from exacthdd.geometry.hyperplanes import Weighting
 from exacthdd.geometry.pointset import Points, prepared
+from exacthdd.geometry.polyhedra import Polyhedron
 from exacthdd.geometry.prepared import Prepared
 from exacthdd.limits import Limits
-from exacthdd.progress import tracked
+from exacthdd.measures.medians import Median
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from exacthdd.checker import Claim
+
+FORMAT = "exacthdd-certificate/2"
+_FEW_SUBSETS = 50_000
+"""Past this, 40 digits of the depth cost far more than the median, and 10 come with it."""
 
 
 def certificate_of(
-    P: Prepared, weighting: Weighting, point: Point, sides: dict[Vector, int]
-) -> dict[str, Any]:
-    """The certificate for a median, given the multipliers of the hyperplanes through it."""
-    planes = [([str(ratio(x)) for x in key], side) for key, side in sorted(sides.items())]
+    P: Prepared,
+    weighting: Weighting,
+    point: Point,
+    sides: dict[Vector, int],
+    best: Median[object] | None = None,
+    digits: int | None = None,
+) -> dict[str, object]:
+    """The certificate for a median set, given the multipliers of the hyperplanes at its point."""
+    if best is None:
+        from exacthdd.measures.registry import MEASURES
+
+        found = MEASURES["oja" if weighting == "volume" else "hdd"].median(P)
+        assert isinstance(found, Median)
+        best = found
+    if digits is None:
+        digits = 40 if P.subset_count <= _FEW_SUBSETS else 10
+    sides = dict(sorted(sides.items()))
+    weights = _weights(sides, best) if best.bounded else {}
+
+    def written(row: Sequence[Entry]) -> list[object]:
+        return [str(ratio(x)) for x in row]
+
     return {
-        "format": checker.FORMAT,
+        "format": FORMAT,
         "measure": "oja" if weighting == "volume" else "hdd",
-        "policies": {"floats": P.floats, "coincident": P.coincident, "degenerate": P.degenerate},
+        "policies": P.policies._asdict(),
         "points": [list(map(str, row)) for row in P.points],
-        "point": list(map(str, point)),
-        "basis": [plane for plane, side in planes if not side],
-        "signs": [{"hyperplane": plane, "sign": side} for plane, side in planes if side],
+        "point": written(point),
+        "vertices": list(map(written, best.vertices)),
+        "directions": list(map(written, best.directions)),
+        "depth": list(map(str, _rounding_range(SqrtSum(best.depth), digits))),
+        "basis": [written(key) for key, side in sides.items() if not side],
+        "signs": [
+            {"hyperplane": written(key), "sign": side}
+            | ({"weight": written([weights[key]])[0]} if weights.get(key) else {})
+            for key, side in sides.items()
+            if side
+        ],
     }
+
+
+def _rounding_range(depth: SqrtSum, digits: int) -> tuple[mpq, mpq]:
+    """The numbers that round as the depth does. So the bounds depend on no error analysis."""
+    text, power = f"{depth:.{digits - 1}e}".split("e")
+    figures, unit = mpq(text.replace(".", "")), mpq(10) ** (int(power) + 1 - digits)
+    if not figures:
+        return figures, figures
+    below = mpq(1, 20 if figures == 10 ** (digits - 1) else 2)
+    return (figures - below) * unit, (figures + mpq(1, 2)) * unit
+
+
+def _weights(sides: dict[Vector, int], best: Median[object]) -> dict[Vector, Entry]:
+    """Weights under which signed hyperplanes cancel, where the basis leaves the medians room.
+
+    In that room the signs cut out a cone, which is just the span of the median set. So the signed
+    normals that cut it have a positive combination that vanishes there.
+    """
+    free = null_space([key[:-1] for key, side in sides.items() if not side], len(best.point))
+    span = len(independent(difference(vertex, best.point) for vertex in best.vertices))
+    signed = [key for key, side in sides.items() if side]
+    cone, cuts = Polyhedron.space(len(free)), {}
+    for key in random.Random(0).sample(signed, len(signed)):  # In random order, few of them cut.
+        if len(cone.rays) == 1 and len(cone.lines) == span:
+            break
+        cut = (*(sides[key] * dot(key, direction) for direction in free), 0)
+        if cone.side(cut) <= 0:
+            cone, cuts[key] = cone.split(cut)[1], cut
+    if not cuts:
+        return {}
+    balances = [(*row, 0) for row in zip(*cuts.values())][:-1]
+    conditions = [*identity(len(cuts) + 1)[:-1], *balances, *map(negated, balances)]
+    return dict(
+        zip(cuts, homogeneous(Polyhedron.space(len(cuts)).cut(conditions).interior_point()))
+    )
 
 
 def check_certificate(
     points: Points,
-    certificate: Mapping[str, Any] | str,
+    certificate: Mapping[str, object] | str,
     *,
     measure: Literal["hdd", "oja"] | None = None,
+    executor: "Executor | None" = None,
 ) -> bool:
-    """True if the certificate proves its point a median of these points; otherwise it raises.
+    """True if the certificate proves its median set and depth for these points; else it raises.
 
-    The certificate is JSON data or its text. It proves no more: not uniqueness, nor the rest of
-    the median set. The check shares no code with the solver. A certificate names its measure; pass
-    `measure` to accept only that one.
+    The certificate is JSON data or its text. One of version 1 proves only that its point is a
+    median. The check shares no code with the solver, and an `executor` spreads it. A certificate
+    names its measure; pass `measure` to accept only that one.
 
     >>> P = [(0, 0), (4, 0), (0, 3)]
     >>> hdd.check_certificate(P, hdd.median(P).certificate)
     True
     """
     P = prepared(points)
-    checked_claim(certificate, P.limits, P, measure)
+    checked_claim(certificate, P.limits, P, measure, executor)
     return True
 
 
 def checked_claim(
-    certificate: Any, limits: Limits, P: Prepared | None = None, measure: str | None = None
-) -> checker.Claim:
+    certificate: object,
+    limits: Limits,
+    P: Prepared | None = None,
+    measure: str | None = None,
+    executor: "Executor | None" = None,
+) -> "Claim":
     """The claim of a certificate, once it is proved. With P, it must be about those points."""
+    from exacthdd import checker
+    from exacthdd.workers import results
+
     try:
-        claim = checker.parse(certificate)
+        claim = checker.parse(certificate, partial(require_size, limits))
         if measure not in (None, claim.measure):
             raise CertificateError(f"the certificate is for the measure {claim.measure}")
-        if P is not None:
-            if sorted(claim.points) != sorted(tuple(map(_fraction, row)) for row in P.points):
-                raise CertificateError("the certificate is for other points")
-            if claim.measure == "hdd" and claim.coincident != P.coincident:
+        if P is not None and sorted(points_of(claim, claim.points, limits)) != sorted(P.points):
+            raise CertificateError("the certificate is for other points")
+        if P is not None and claim.measure == "hdd":
+            if claim.coincident != P.coincident:
                 raise CertificateError(
                     f'the certificate is for coincident="{claim.coincident}", not "{P.coincident}"'
                 )
-        limits.require("dimension", len(claim.point), "a point has {} coordinates")
-        limits.require("checked_subsets", claim.subsets, "the check goes through {} subsets")
-        checker.prove(claim, lambda items, total: tracked(items, total, "certificate"))
+            if P.degenerate == "raise":
+                claim = claim._replace(degenerate="raise")
+        checker.prove(claim, partial(results, executor=executor, label="certificate"))
     except checker.Rejected as error:
+        if isinstance(error, checker.Dependent) and P is not None and P.degenerate == "raise":
+            raise DegenerateError(
+                'some of the points are affinely dependent; degenerate="skip" passes over them'
+            ) from None
         raise CertificateError(str(error)) from None
     return claim
 
 
-def _fraction(value: Any) -> Fraction:
-    return Fraction(int(value.numerator), int(value.denominator))
+def require_size(limits: Limits, name: str, size: int, words: str) -> None:
+    """The checker's limits, as the library's."""
+    if hasattr(limits, name):
+        limits.require(name, size, words)
+
+
+def points_of(claim: "Claim", rows: Sequence[Sequence[Fraction]], limits: Limits) -> list[Point]:
+    """Points of a claim in the library's numbers."""
+    return [tuple(mpq(x.numerator, x.denominator) for x in row) for row in rows]
