@@ -10,7 +10,6 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from exacthdd.arithmetic.scalars import Point as Point
 from exacthdd.errors import InputError, quoted
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 

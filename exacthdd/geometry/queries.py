@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthdd.arithmetic.rationals import Point
+from exacthdd.arithmetic.scalars import Point
 from exacthdd.geometry.frames import Labels, is_frame, named_columns
 from exacthdd.geometry.labels import places_of, require_same_order
 from exacthdd.geometry.pointset import PointSet

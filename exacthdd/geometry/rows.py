@@ -7,7 +7,8 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from exacthdd.arithmetic.rationals import FloatPolicy, Point, to_rational
+from exacthdd.arithmetic.rationals import FloatPolicy, to_rational
+from exacthdd.arithmetic.scalars import Point
 from exacthdd.errors import InputError, LimitError, quoted
 from exacthdd.geometry.frames import Labels, NamedColumns, is_frame, named_columns
 from exacthdd.geometry.labels import places_of, require_same_order

@@ -17,7 +17,7 @@ from gmpy2 import mpz
 from numpy.typing import NDArray
 
 from exacthdd.arithmetic.linear import canonical, difference, independent
-from exacthdd.arithmetic.rationals import Vector
+from exacthdd.arithmetic.scalars import Vector
 from exacthdd.geometry.hyperplanes import Weighting
 from exacthdd.geometry.minors import Minors, expanded, normal_of
 

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthdd.arithmetic.rationals import Point, to_rational
+from exacthdd.arithmetic.rationals import to_rational
+from exacthdd.arithmetic.scalars import Point
 from exacthdd.errors import HDDError
 from exacthdd.geometry.labels import is_saved_index
 from exacthdd.geometry.queries import Queries

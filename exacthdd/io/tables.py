@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Generic, Literal, NamedTuple, TypeVar
 
-from exacthdd.arithmetic.rationals import FloatPolicy, Point
+from exacthdd.arithmetic.rationals import FloatPolicy
+from exacthdd.arithmetic.scalars import Point
 from exacthdd.errors import HDDError, InputError, MissingExtraError, require_choice, require_integer
 from exacthdd.geometry.labels import require_same_order
 from exacthdd.geometry.pointset import PointSet

@@ -5,7 +5,8 @@ from functools import partial
 
 from gmpy2 import mpq
 
-from exacthdd.arithmetic.rationals import Point, to_double, to_rational
+from exacthdd.arithmetic.rationals import to_rational
+from exacthdd.arithmetic.scalars import Point, to_double
 from exacthdd.errors import InputError, LimitError, quoted
 from exacthdd.geometry.labels import is_expression
 from exacthdd.io.columns import Column
