@@ -36,6 +36,8 @@ from .measures.hyperplane.index import DepthIndex as DepthIndex
 from .measures.hyperplane.levels import LevelSet as LevelSet
 from .measures.hyperplane.levels import level_set as level_set
 from .measures.hyperplane.median import median as median
+from .measures.hyperplane.sampling import DepthEstimates as DepthEstimates
+from .measures.hyperplane.sampling import estimate_depths as estimate_depths
 from .measures.hyperplane.subgradients import Subdifferential as Subdifferential
 from .measures.hyperplane.subgradients import subdifferential as subdifferential
 from .measures.l1 import l1_depth as l1_depth
@@ -52,7 +54,9 @@ from .measures.peeling import peeling_depth as peeling_depth
 from .measures.peeling import peeling_median as peeling_median
 from .measures.ranking import Ranking as Ranking
 from .measures.ranking import ranking as ranking
-from .measures.simplicial import simplicial_depth as simplicial_depth
+from .measures.simplicial.depth import simplicial_depth as simplicial_depth
+from .measures.simplicial.median import SimplicialMedian as SimplicialMedian
+from .measures.simplicial.median import simplicial_median as simplicial_median
 from .measures.tukey import tukey_depth as tukey_depth
 from .measures.tukey import tukey_median as tukey_median
 from .solver.minimisers import Effort as Effort

@@ -1,35 +1,43 @@
 """exacthdd depth"""
 
-import csv
-import sys
-from bisect import bisect_left
-from collections.abc import Sequence
-from functools import partial
-from typing import Annotated, Any
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from functools import lru_cache
+from operator import itemgetter
+from typing import Annotated, NamedTuple
 
+from gmpy2 import mpq
 from typer import Option
 
 import exacthdd as hdd
 from exacthdd.arithmetic.scalars import Point, point_text
+from exacthdd.cli.listing import Cell, print_rows, streamed
 from exacthdd.cli.options import (
     Digits,
     File,
+    Jobs,
     Json,
     MeasureName,
+    Scheduler,
     Seed,
     Threads,
     notice,
+    queries_from,
     reads_table,
     table_from,
 )
-from exacthdd.errors import inert
 from exacthdd.geometry.pointset import prepared
+from exacthdd.geometry.queries import Queries
 from exacthdd.io.documents import dumps, texts
-from exacthdd.io.tables import Reading, Table
-from exacthdd.measures.hyperplane.depth import depth_function
-from exacthdd.measures.measure import Measure
+from exacthdd.io.tables import Reading
+from exacthdd.measures.bounded import double_above
+from exacthdd.measures.measure import Measure, Value
 from exacthdd.measures.registry import measure_named
 from exacthdd.progress import tracked
+from exacthdd.workers import executor_for
+
+_EXACT_TERMS = 200_000
+"""Up to this many pairs of a query and a subset, the other depths come exactly without --exact."""
 
 
 @reads_table
@@ -52,10 +60,16 @@ def depth(
     rtol: Annotated[
         float, Option(metavar="R", help="The largest relative error of the doubles.")
     ] = 1e-9,
+    samples: Annotated[
+        int | None,
+        Option(metavar="N", min=2, help="Estimate from N random subsets. This proves nothing."),
+    ] = None,
     measure: MeasureName = "hdd",
     digits: Digits = 40,
     seed: Seed = 0,
     threads: Threads = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     *,
     how: Reading,
@@ -67,50 +81,119 @@ def depth(
     chosen = measure_named(measure)
     if (bool(at) + (queries is not None) + rank) > 1:
         raise hdd.InputError("give at most one of --at, --queries and --rank")
-    if cross_check and (at or exact or chosen.name != "hdd"):
-        notice("these depths are exact, so --cross-check has nothing to check")
+    if samples and (exact or rank or cross_check):
+        raise hdd.InputError("--samples gives estimates, so not --exact, --rank or --cross-check")
+    if samples and chosen.name != "hdd":
+        raise hdd.InputError("--samples goes with the measure hdd only")
     if file == queries == "-":
         raise hdd.InputError("standard input can hold the points or the queries, not both")
     table = table_from(file, how)
     P = table.points
-    data: dict[str, Any] = {"measure": chosen.name, "columns": list(P.columns or ())}
-    if at:
-        points = [prepared(P).query(text.strip("()[] ").split(","), "--at") for text in at]
-        rows = [{"at": texts(q)} | depth_at(P, q, chosen, digits, threads, exact) for q in points]
-        blocks = (f"at:     {point_text(row['at'])}\n{depth_text(row)}" for row in rows)
-        print(
-            dumps(data | (rows[0] if len(rows) == 1 else {}) | {"depths": rows})
-            if as_json
-            else "\n".join(blocks)
-        )
+    data: dict[str, object] = {"measure": chosen.name, "columns": list(P.columns or ())}
+    if samples:
+        data |= {"proved": False, "samples": samples, "seed": seed}
+    points = [prepared(P).query(text.strip("()[] ").split(","), "--at") for text in at or ()]
+    asked = None if queries is None else queries_from(queries, P, how, file)
+    given = Queries(len(points), points.__getitem__) if at else asked.points if asked else None
+    with executor_for(jobs, scheduler) as executor:
+        job = _Job(P, given, chosen, threads, executor)
+        if samples:
+            columns = job.estimates(samples, seed)
+        elif at:
+            _nothing_to_check(cross_check)
+            rows = [depth_at(P, q, chosen, digits, threads, exact) for q in points]
+        else:
+            columns = job.depths(exact, digits, rtol, cross_check, seed)
+        if rank:
+            ranks = hdd.ranking(P, measure=measure, threads=threads, executor=executor).ranks
+            # Programs find the rank right after the exact value.
+            last = {"error": columns.pop("error")} if {"exact", "error"} <= set(columns) else {}
+            columns |= {"rank": ranks} | last
+    if not at:
+        print_rows(asked or table, columns, data if as_json else None)
         return
-    if queries is not None:
-        table = _query_table(queries, P, how)
-    if exact or chosen.name != "hdd":
-        values = _exact_depths(P, table.points.points, chosen)
-        rows = [_exact_fields(value, digits) for value in values]
+    if samples:
+        rows = [dict(zip(columns, cells)) for cells in zip(*columns.values())]
+    records = [{"at": texts(q)} | row for q, row in zip(points, rows)]
+    if as_json:
+        print(dumps(data | (records[0] if len(records) == 1 else {}) | {"depths": records}))
     else:
-        result = hdd.depths(
-            P,
-            None if queries is None else table.points,
+        print("\n".join(f"at:     {point_text(q)}\n{depth_text(r)}" for q, r in zip(points, rows)))
+
+
+class _Job(NamedTuple):
+    """The depths of the queries, or of the points' own rows, as named columns."""
+
+    points: hdd.PointSet
+    queries: Queries | None
+    measure: Measure
+    threads: int | None
+    executor: Executor | None
+
+    def estimates(self, samples: int, seed: int) -> dict[str, Iterable[Cell]]:
+        found = hdd.estimate_depths(
+            self.points, self.queries, samples, seed, threads=self.threads, executor=self.executor
+        )
+        notice(f"estimates from {samples:,} random subsets, with seed {seed}: they are not proved")
+        return {
+            "estimate": streamed(found.values),
+            "standard_error": streamed(found.standard_errors),
+        }
+
+    def depths(
+        self, exact: bool, digits: int, rtol: float, checks: int, seed: int
+    ) -> dict[str, Iterable[Cell]]:
+        P, measure = prepared(self.points), self.measure
+        rows = self.points if self.queries is None else self.queries
+        is_own = measure.name == "hdd"
+        is_small = not is_own and len(rows) * P.subset_count <= _EXACT_TERMS
+        if not measure.counts and (exact or is_small or measure.batch is None):
+            _nothing_to_check(checks)
+            values = map(measure.function(P), tracked(rows, len(rows), "exact depths"))
+            return _exact_columns(values, digits, errors=not exact)
+        found = hdd.depths(
+            self.points,
+            self.queries,
             rtol,
-            cross_check,
-            threads=threads,
+            checks,
+            measure=measure.name,
+            threads=self.threads,
+            executor=self.executor,
             seed=seed,
         )
-        rows = [
-            {"depth": v, "error": e} for v, e in zip(result.values.tolist(), result.errors.tolist())
-        ]
-        if cross_check:
-            notice(f"cross-checked {min(cross_check, len(rows)):,} depths exactly")
-    if rank:
-        ranks = (
-            hdd.ranking(P, threads=threads).ranks
-            if chosen.name == "hdd"
-            else _ranks(values, chosen)
-        )
-        rows = [row | {"rank": place} for row, place in zip(rows, ranks)]
-    _print_rows(table, rows, data if as_json else None)
+        if checks:
+            notice(f"cross-checked {min(checks, len(rows)):,} depths exactly")
+        if measure.counts:
+            counts = (
+                measure.value(P, rows[row]) if error else int(count)
+                for row, (count, error) in enumerate(zip(found, found.errors))
+            )
+            return _exact_columns(counts, digits, errors=not exact)
+        unknown = {} if is_own else {"exact": [None] * len(rows)}
+        return {"depth": streamed(found.values), **unknown, "error": streamed(found.errors)}
+
+
+def _nothing_to_check(checks: int) -> None:
+    if checks:
+        notice("these depths are exact, so --cross-check has nothing to check")
+
+
+def _exact_columns(values: Iterable[Value], digits: int, errors: bool) -> dict[str, Iterable[Cell]]:
+    """Each value in digits and in full, and perhaps the error of the digits."""
+
+    @lru_cache(maxsize=2**16)
+    def count_cells(count: int) -> tuple[Cell, ...]:
+        return cells(hdd.SqrtSum(count))
+
+    def cells(value: hdd.SqrtSum) -> tuple[Cell, ...]:
+        text, full = _exact_fields(value, digits).values()
+        if not errors:
+            return text, full
+        return text, full, double_above(abs(value - mpq(str(text))).enclosure()[1]) or 0
+
+    rows = [count_cells(v) if isinstance(v, int) else cells(hdd.SqrtSum(v)) for v in values]
+    names = ("depth", "exact", "error")[: 2 + errors]
+    return {name: map(itemgetter(i), rows) for i, name in enumerate(names)}
 
 
 def depth_at(
@@ -120,95 +203,26 @@ def depth_at(
     digits: int,
     threads: int | None,
     exact: bool = False,
-) -> dict[str, Any]:
+) -> dict[str, Cell]:
     """The exact depth; or, past the limit on exact work, a double and its proved error."""
-    if (
-        exact
-        or measure.name not in ("hdd", "oja")
-        or prepared(P).subset_count <= P.limits.exact_subsets
-    ):
+    is_large = prepared(P).subset_count > P.limits.exact_subsets
+    if exact or not is_large or measure.name not in ("hdd", "oja"):
         return _exact_fields(measure.depth(prepared(P), point), digits)
+    result = hdd.depths(P, [point], measure=measure.name, threads=threads)
     notice("the exact depth is past the limit exact_subsets; --limit exact_subsets=N lifts it")
-    if measure.name == "oja":
-        return {"depth": None}
-    result = hdd.depths(P, [point], threads=threads)
     return {"depth": repr(float(result.values[0])), "error": float(result.errors[0])}
 
 
-def depth_text(fields: dict[str, Any]) -> str:
-    """The fields of `depth_at` for a reader."""
+def depth_text(fields: Mapping[str, object]) -> str:
+    """The fields of `depth_at`, or of an estimate, for a reader."""
+    if "estimate" in fields:
+        spread = f"standard error {fields['standard_error']:.2g}"
+        return f"depth:  about {fields['estimate']:.6g}, {spread} (sampled, not proved)"
     if "error" in fields:
         return f"depth:  {fields['depth']} ± {fields['error']}"
-    shown = fields.get("exact") not in (None, fields["depth"])
-    return f"depth:  {fields['depth'] or 'not computed'}" + (
-        f"\n        = {fields['exact']}" if shown else ""
-    )
+    shown = fields["exact"] not in (None, fields["depth"])
+    return f"depth:  {fields['depth']}" + f"\n        = {fields['exact']}" * shown
 
 
-def _exact_fields(value: hdd.SqrtSum, digits: int) -> dict[str, Any]:
+def _exact_fields(value: hdd.SqrtSum, digits: int) -> dict[str, Cell]:
     return {"depth": f"{value:.{digits}g}", "exact": None if value._is_long() else str(value)}
-
-
-def _exact_depths(P: hdd.PointSet, points: Sequence[Point], measure: Measure) -> list[hdd.SqrtSum]:
-    function = (
-        depth_function(prepared(P))
-        if measure.name == "hdd"
-        else partial(measure.depth, prepared(P))
-    )
-    return list(map(function, tracked(points, len(points), "exact depths")))
-
-
-def _ranks(values: list[hdd.SqrtSum], measure: Measure) -> list[int]:
-    keys = [-value if measure.high_is_central else value for value in values]
-    ordered = sorted(keys)
-    return [bisect_left(ordered, key) + 1 for key in keys]
-
-
-def _query_table(source: str, P: hdd.PointSet, how: Reading) -> Table:
-    """Columns are matched by name where the names allow it, and otherwise by position."""
-    table = table_from(
-        source, how._replace(columns=None, preferred=P.columns or (), skip=0, sheet=None)
-    )
-    if table.points.dim != P.dim:
-        raise hdd.InputError(
-            f"the queries have {table.points.dim} numeric columns, and the points {P.dim}"
-        )
-    return table
-
-
-def _print_rows(table: Table, rows: list[dict[str, Any]], data: dict[str, Any] | None) -> None:
-    if data is not None:
-        labels = [
-            {"labels": {name: cells[i] for name, cells in table.labels}} if table.labels else {}
-            for i in range(len(rows))
-        ]
-        records = [
-            {"row": n, "at": texts(q)} | label | row
-            for n, q, label, row in zip(table.rows, table.points, labels, rows)
-        ]
-        print(dumps(data | {"depths": records}))
-        return
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    taken = {"row", *rows[0]}
-    writer.writerow(
-        [
-            "row",
-            *(_cell(f"{name} (label)" if name in taken else name) for name, _ in table.labels),
-            *rows[0],
-        ]
-    )
-    for i, row in enumerate(rows):
-        writer.writerow(
-            [
-                table.rows[i],
-                *(_cell(cells[i]) for _, cells in table.labels),
-                *map(_cell, row.values()),
-            ]
-        )
-
-
-def _cell(value: Any) -> Any:
-    """Text that neither a terminal nor a spreadsheet will act on."""
-    if not isinstance(value, str):
-        return value
-    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + inert(value)

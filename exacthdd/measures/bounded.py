@@ -1,70 +1,121 @@
-"""Many queries in, and their depths out as doubles with proved bounds."""
+"""A depth for each of many queries, as doubles with proved bounds."""
 
 import math
 import numbers
-from collections.abc import Sequence
+import struct
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import DTypeLike, NDArray
 
-from exacthdd.arithmetic.scalars import Point, to_double, to_double_above
+from exacthdd.arithmetic.scalars import to_double, to_double_above
 from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import InputError, LimitError, quoted
-from exacthdd.floats.bounds import Doubles, U
+from exacthdd.floats.bounds import INFLATE, Doubles, U
+from exacthdd.floats.frame import Frame, split_scale
+from exacthdd.geometry.frames import Labels
+from exacthdd.geometry.pointset import PointSet
 from exacthdd.geometry.prepared import Prepared
-from exacthdd.geometry.rows import double_rows, exact_rows, raw_rows
+from exacthdd.geometry.queries import Queries, as_queries
+
+if TYPE_CHECKING:
+    from pandas import Series
+
+_LEAST = mpq(1, 2**1074)
+_LEAST_NORMAL = mpq(1, 2**1022)
 
 
-class Queries:
-    """Checked query points. Rows of plain doubles stay an array until one is needed exactly."""
+class Bounds(NamedTuple):
+    """What floats make of a batch: each depth is within its error, which may be infinite."""
 
-    def __init__(
-        self, P: Prepared, points: Sequence[Point], doubles: Doubles | None = None
-    ) -> None:
-        self._prepared, self._points, self.doubles = P, points, doubles
+    values: Doubles
+    errors: Doubles
+    exact_subsets: int = 0
 
     @staticmethod
-    def of(P: Prepared, table: object) -> "Queries":
-        """A user's queries, under the policies of P."""
-        if (doubles := double_rows(table, P.dim)) is not None:
-            return Queries(P, (), doubles)
-        rows = raw_rows(table, "the queries")
-        return Queries(P, exact_rows(rows, P.dim, P.floats, P.limits, "query row"))
+    def unknown(count: int) -> "Bounds":
+        return Bounds(np.zeros(count), np.full(count, np.inf))
 
-    def __len__(self) -> int:
-        return len(self._points if self.doubles is None else self.doubles)
+    def times(self, unit: mpq) -> "Bounds":
+        """The bounds on these depths times a positive number.
 
-    def exact(self, row: int) -> Point:
-        return (
-            self._points[row] if self.doubles is None else self._prepared.query(self.doubles[row])
-        )
+        Its mantissa and the product round once each. The power of two can underflow in both.
+        """
+        mantissa, power = split_scale(unit)
+        factor = to_double(mantissa)
+        with np.errstate(over="ignore", under="ignore"):
+            errors = (self.errors + 2 * U * np.abs(self.values)) * (factor * INFLATE)
+            values, errors = np.ldexp(self.values * factor, power), np.ldexp(errors, power)
+        return self._replace(values=values, errors=errors + 2.0**-1073)
 
 
 @dataclass(frozen=True, eq=False)
-class Depths:
+class Column:
+    """A double for each query. NumPy and data frames take it as the array of its `values`."""
+
+    values: Doubles
+    labels: Labels | None = field(default=None, kw_only=True)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __iter__(self) -> Iterator[float]:
+        return map(float, self.values)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Doubles:
+        return (np.array if copy else np.asarray)(self.values, dtype)
+
+    def to_series(self) -> "Series":
+        """The values in a pandas Series, under the `labels` of the rows that they belong to."""
+        return series_of(self.values, self.labels, "depth")
+
+    def _text(self) -> str:
+        return np.array2string(self.values, threshold=8, separator=", ")
+
+
+@dataclass(frozen=True, eq=False)
+class Depths(Column):
     """Depths as doubles, with |value − exact| ≤ error ≤ rtol·value for each.
 
-    `exact_queries` counts the queries that floats could not settle, and `exact_subsets` the
-    ill-conditioned subsets that were recomputed.
+    `labels` names the queries, if their table did. `exact_queries` counts those that were computed
+    one by one in exact arithmetic, and `exact_subsets` the ill-conditioned subsets that were.
 
     >>> e = hdd.depths([(0, 0), (4, 0), (0, 3)], [(1, 1)])
     >>> bool(abs(e.values[0] - 3) <= e.errors[0] < 1e-13), e.exact_queries
     (True, 0)
     """
 
-    values: Doubles
     errors: Doubles
     exact_queries: int = field(default=0, kw_only=True)
     exact_subsets: int = field(default=0, kw_only=True)
 
-    def __len__(self) -> int:
-        return len(self.values)
-
     def __repr__(self) -> str:
-        values = np.array2string(self.values, threshold=8, separator=", ")
-        return f"Depths({values}, errors ≤ {self.errors.max(initial=0.0):.1e})"
+        largest = self.errors.max(initial=0.0)
+        return f"Depths({self._text()}, {f'errors ≤ {largest:.1e}' if largest else 'exact'})"
+
+
+def queries_or_rows(points: PointSet, queries: object) -> Queries:
+    """A user's queries; without any, the points' own rows."""
+    if queries is None:
+        return Queries(len(points), points.__getitem__, None, getattr(points, "labels", None))
+    return as_queries(points, queries)
+
+
+def in_frame(frame: Frame, P: Prepared, queries: Queries | None) -> tuple[Doubles, Doubles]:
+    """The queries, or the rows of P, as doubles of shape (d, m) in a frame, and their errors."""
+    if queries is None or queries.doubles is None:
+        return frame.rounded(list(P.points if queries is None else queries))
+    return frame.converted(queries.doubles)
+
+
+def series_of(values: NDArray[np.generic], labels: Labels | None, name: str) -> "Series":
+    """A pandas Series. Only a caller who asks for one needs pandas."""
+    import pandas
+
+    return pandas.Series(values, None if labels is None else pandas.Index(labels), name=name)
 
 
 def require_rtol(rtol: object) -> float:
@@ -76,12 +127,27 @@ def require_rtol(rtol: object) -> float:
 
 def as_double(low: mpq, high: mpq, rtol: float, row: int) -> tuple[float, float]:
     """A double and its error bound for a tight enclosure, or an error if there is none."""
-    value = to_double((low + high) / 2)
+    middle = (low + high) / 2
+    value = to_double(middle) if middle >= _LEAST_NORMAL else double_above(middle)
     if value < math.inf:
-        error = to_double_above(max(high - mpq(value), mpq(value) - low))
-        if mpq(error) <= mpq(rtol) * mpq(value):
+        exact = exactly(value)
+        error = double_above(max(high - exact, exact - low))
+        if exactly(error) <= mpq(rtol) * exact:
             return value, error
     raise LimitError(
         f"the depth of query row {row} (counting from 0) is about {SqrtSum(high):.3e}, which a "
         "double cannot hold within rtol. Use depth(), or --exact on the command line"
     )
+
+
+def double_above(size: mpq) -> float:
+    """The least double from a size up. Flush-to-zero may be on, so a subnormal is made of bits."""
+    if size >= _LEAST_NORMAL:
+        return to_double_above(size)
+    return cast(float, struct.unpack("d", struct.pack("q", math.ceil(size / _LEAST)))[0])
+
+
+def exactly(size: float) -> mpq:
+    """The value of a double that is not negative. A subnormal is read from its bits, likewise."""
+    bits: int = struct.unpack("q", struct.pack("d", size))[0]
+    return bits * _LEAST if 0 <= bits < 2**52 else mpq(size)

@@ -1,5 +1,7 @@
 """L2 depth: the sum of the squared distances to the points. Low is central."""
 
+from collections.abc import Callable
+
 from exacthdd.arithmetic.linear import (
     difference,
 )
@@ -38,8 +40,15 @@ def value(P: Prepared, point: Point) -> Scalar:
     return ratio(sum(x * x for other in P.points for x in difference(other, point)))
 
 
+def shortcut(P: Prepared) -> Callable[[Point], Scalar]:
+    """The depth at the mean, and n times the squared distance from there."""
+    centre = mean(P.points)
+    least = value(P, centre)
+    return lambda point: least + len(P) * sum(x * x for x in difference(point, centre))
+
+
 def medians(P: Prepared) -> Median[Scalar]:
     return median_set(P, value, [mean(P.points)])
 
 
-MEASURE = Measure("l2", value, medians)
+MEASURE = Measure("l2", value, medians, shortcut=shortcut)

@@ -1,5 +1,7 @@
 """Mahalanobis depth, from the mean and the covariance. High is central."""
 
+from collections.abc import Callable
+
 from exacthdd.arithmetic.linear import (
     dot,
     dual_basis,
@@ -36,13 +38,21 @@ def mahalanobis_median(points: Points) -> Median[Scalar]:
 
 
 def value(P: Prepared, point: Point) -> Scalar:
+    return shortcut(P)(point)
+
+
+def shortcut(P: Prepared) -> Callable[[Point], Scalar]:
     _require_covariance(P)
     n, sums = len(P), [sum(column) for column in zip(*P.scaled)]
     columns = [[n * x - total for x in column] for column, total in zip(zip(*P.scaled), sums)]
     inverse, size = dual_basis([[dot(a, b) for b in columns] for a in columns])
-    away: list[Scalar] = [n * x * P.scale - total for x, total in zip(point, sums)]
-    square: Scalar = dot([dot(row, away) for row in inverse], away) / size
-    return 1 / (1 + (n - 1) * square)
+
+    def at(point: Point) -> Scalar:
+        away: list[Scalar] = [n * x * P.scale - total for x, total in zip(point, sums)]
+        square: Scalar = dot([dot(row, away) for row in inverse], away) / size
+        return 1 / (1 + (n - 1) * square)
+
+    return at
 
 
 def medians(P: Prepared) -> Median[Scalar]:
@@ -59,4 +69,4 @@ def _require_covariance(P: Prepared) -> None:
         )
 
 
-MEASURE = Measure("mahalanobis", value, medians, high_is_central=True)
+MEASURE = Measure("mahalanobis", value, medians, high_is_central=True, shortcut=shortcut)

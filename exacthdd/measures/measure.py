@@ -1,34 +1,64 @@
 """What a depth declares about itself. `registry` lists them all."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import TypeAlias
 
 from exacthdd.arithmetic.scalars import Entry, Point
 from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import InputError
+from exacthdd.floats.bounds import model_holds
 from exacthdd.geometry.prepared import Prepared
+from exacthdd.geometry.queries import Queries
+from exacthdd.measures.bounded import Bounds
 from exacthdd.measures.medians import Median, NearMedian
+from exacthdd.measures.polygons.polygon import Polygon
+from exacthdd.workers import Crew
 
 Value: TypeAlias = Entry | SqrtSum
 AnyMedian: TypeAlias = Median[Value] | NearMedian
+Batch: TypeAlias = Callable[[Prepared, Queries | None, float, Crew], Bounds | None]
+"""Bounds at the queries, or at the rows of rational points, aiming at a relative error. None says
+that this batch is left to exact arithmetic."""
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A depth's value at a checked point, its median, and whether high values are central."""
+    """A depth's value at a checked point, and what else it has."""
 
     name: str
     value: Callable[[Prepared, Point], Value]
     solver: Callable[..., AnyMedian] | None
+    """The median, where the medians form one convex set."""
+    _: KW_ONLY
     high_is_central: bool = False
+    counts: bool = False
+    """Whether every value is a whole number."""
+    batch: Batch | None = None
+    shortcut: Callable[[Prepared], Callable[[Point], Value]] | None = None
+    """The same as `value`, after some work that many queries share."""
+    scattered: Callable[[Prepared], AnyMedian] | None = None
+    """The median, where the medians can form several pieces."""
+    polygon: Callable[[Prepared, SqrtSum, Point | None], Polygon] | None = None
+    """In the plane, the level set at a level, given perhaps a point of exactly that depth."""
     flats: int | None = None
     """For a sum of distances to k-flats, k. Its median is only a `NearMedian`."""
 
     def depth(self, P: Prepared, point: Point) -> SqrtSum:
         return SqrtSum(self.value(P, point))
 
+    def function(self, P: Prepared) -> Callable[[Point], Value]:
+        """The exact depth, for many queries."""
+        return partial(self.value, P) if self.shortcut is None else self.shortcut(P)
+
+    def bounds(self, P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds:
+        """What floats can prove of many depths, which may be nothing."""
+        usable = P.field is None and model_holds()
+        found = self.batch(P, queries, rtol, crew) if self.batch and usable else None
+        return found or Bounds.unknown(len(P if queries is None else queries))
+
     def median(self, P: Prepared) -> AnyMedian:
-        if self.solver is None:
+        if (find := self.solver or self.scattered) is None:
             raise InputError(f"{self.name} depth has no median in exacthdd")
-        return self.solver(P)
+        return find(P)

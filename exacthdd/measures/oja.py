@@ -1,6 +1,9 @@
 """Oja depth: the sum of the volumes of the simplices with the query. Low is central."""
 
 import math
+from functools import partial
+
+import numpy as np
 
 from exacthdd.arithmetic.linear import (
     dot,
@@ -13,10 +16,15 @@ from exacthdd.arithmetic.scalars import (
 )
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.prepared import Prepared
+from exacthdd.geometry.queries import Queries
+from exacthdd.measures.bounded import Bounds
+from exacthdd.measures.hyperplane.measure import weighted_batch
 from exacthdd.measures.hyperplane.median import certified
 from exacthdd.measures.measure import Measure
 from exacthdd.measures.medians import Median
+from exacthdd.measures.polygons import sums
 from exacthdd.scheduling import thread_count
+from exacthdd.workers import Crew
 
 
 def oja_depth(points: Points, query: object) -> Scalar:
@@ -51,4 +59,10 @@ def medians(P: Prepared, threads: int | None = None) -> Median[Scalar]:
     return certified(P, "volume", value, None, threads)
 
 
-MEASURE = Measure("oja", value, medians)
+def batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds:
+    if P.affine_dim < P.dim - 1 or (P.affine_dim < P.dim and queries is None):
+        return Bounds(*np.zeros((2, len(P if queries is None else queries))))  # All are flat.
+    return weighted_batch(P, queries, rtol, crew, "volume")
+
+
+MEASURE = Measure("oja", value, medians, batch=batch, polygon=partial(sums.areas, medians))

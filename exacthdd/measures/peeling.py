@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from exacthdd.arithmetic.linear import (
     dot,
@@ -9,11 +10,17 @@ from exacthdd.arithmetic.linear import (
 from exacthdd.arithmetic.scalars import (
     Point,
 )
+from exacthdd.floats.layers import peeled
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.polyhedra import Hull
 from exacthdd.geometry.prepared import Prepared
+from exacthdd.geometry.queries import Queries
+from exacthdd.measures.bounded import Bounds
+from exacthdd.measures.counting import on_grids
 from exacthdd.measures.measure import Measure
 from exacthdd.measures.medians import Median, median_set
+from exacthdd.measures.polygons.layers import region
+from exacthdd.workers import Crew
 
 
 def peeling_depth(points: Points, query: object) -> int:
@@ -50,8 +57,7 @@ def medians(P: Prepared) -> Median[int]:
 def layers(P: Prepared) -> Iterator[Hull]:
     """The hulls of the convex layers of the scaled points, from the outside in."""
     remaining = [(*point, 1) for point in P.counts]
-    steps = len(remaining) ** max(2, P.affine_dim // 2 + 1) // math.factorial(P.affine_dim // 2 + 1)
-    P.limits.require("steps", steps, "peeling takes about {} steps")
+    _require_steps(P, "steps")
     while remaining:
         yield (hull := Hull.of(remaining))
         if hull.equations:
@@ -59,4 +65,29 @@ def layers(P: Prepared) -> Iterator[Hull]:
         remaining = [p for p in remaining if all(dot(key, p) for key in hull.inequalities)]
 
 
-MEASURE = Measure("peeling", value, medians, high_is_central=True)
+def batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds:
+    _require_steps(P, "subsets")
+    return on_grids(P, queries, partial(peeled, limits=P.limits))
+
+
+def row_depths(P: Prepared) -> list[int]:
+    """The depth of each row."""
+    values, errors, _ = MEASURE.bounds(P, None, 0.0, Crew())
+    return [value(P, point) for point in P.points] if errors.any() else list(map(int, values))
+
+
+def _require_steps(P: Prepared, limit: str) -> None:
+    power = P.affine_dim // 2 + 1
+    steps = len(P.counts) ** max(2, power) // math.factorial(power)
+    P.limits.require(limit, steps, "peeling takes about {} steps")
+
+
+MEASURE = Measure(
+    "peeling",
+    value,
+    medians,
+    high_is_central=True,
+    counts=True,
+    batch=batch,
+    polygon=partial(region, row_depths),
+)

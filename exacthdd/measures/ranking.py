@@ -1,23 +1,44 @@
 """The exact centre-outward order of the rows."""
 
 from collections import defaultdict
+from collections.abc import Hashable
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
+from functools import cache, partial
 from itertools import groupby
+from operator import itemgetter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from exacthdd.geometry.pointset import Points, prepared
-from exacthdd.measures.hyperplane.batch import at_own_rows, source_for
-from exacthdd.measures.hyperplane.depth import depth_function
+from exacthdd.floats.bounds import Doubles
+from exacthdd.geometry.frames import Labels
+from exacthdd.geometry.pointset import Points, as_point_set, prepared
+from exacthdd.measures.bounded import series_of
+from exacthdd.measures.registry import measure_named
 from exacthdd.progress import tracked
-from exacthdd.scheduling import thread_count
+from exacthdd.workers import Crew
+
+if TYPE_CHECKING:
+    from pandas import Series
+
+
+class Order(tuple[int, ...]):
+    """A tuple of rows that `frame.iloc[...]` takes as rows, and not as one index for each axis."""
+
+    __slots__ = ()
+
+    def __call__(self, frame: object) -> list[int]:
+        """pandas calls an indexer that can be called, and uses the result."""
+        return list(self)
 
 
 @dataclass(frozen=True)
 class Ranking:
     """Rows, counted from 0, in `groups` of exactly equal depth, the most central group first.
 
-    `exact_rows` counts the distinct points whose place floats could not prove.
+    `labels` names the rows, if their table did. `exact_rows` counts the distinct points whose place
+    floats could not prove.
 
     >>> r = hdd.ranking([0, 1, 3, 4])
     >>> r.groups, r.order, r.ranks
@@ -26,11 +47,17 @@ class Ranking:
 
     groups: tuple[tuple[int, ...], ...]
     exact_rows: int = field(default=0, compare=False, kw_only=True)
+    labels: Labels | None = field(default=None, compare=False, kw_only=True)
 
     @property
     def order(self) -> tuple[int, ...]:
-        """The rows from the centre outward."""
-        return tuple(row for group in self.groups for row in group)
+        """The rows from the centre outward. `frame.iloc[r.order]` sorts a pandas frame."""
+        return Order(row for group in self.groups for row in group)
+
+    @property
+    def ordered_labels(self) -> tuple[Hashable, ...]:
+        """The labels from the centre outward, or the rows' numbers if they have none."""
+        return tuple(row if self.labels is None else self.labels[row] for row in self.order)
 
     @property
     def ranks(self) -> tuple[int, ...]:
@@ -40,44 +67,62 @@ class Ranking:
             ranks |= dict.fromkeys(group, len(ranks) + 1)
         return tuple(ranks[row] for row in range(len(ranks)))
 
+    def to_series(self) -> "Series":
+        """The `ranks` in a pandas Series, under the `labels`."""
+        return series_of(np.array(self.ranks), self.labels, "rank")
+
     def __repr__(self) -> str:
         order = self.order
         shown = ", ".join(map(str, order[:8])) + ", ..." * (len(order) > 8)
         return f"Ranking({len(order)} rows in {len(self.groups)} groups, order=({shown}))"
 
 
-def ranking(points: Points, *, threads: int | None = None) -> Ranking:
-    """The rows by increasing depth, with true ties. Exact arithmetic settles what floats cannot.
+def ranking(
+    points: Points,
+    *,
+    measure: str = "hdd",
+    threads: int | None = None,
+    executor: Executor | None = None,
+) -> Ranking:
+    """The rows from the centre outward, with true ties. What floats leave open is exact.
 
     >>> hdd.ranking([(0, 0), (4, 0), (2, 5), (2, 1)]).groups
     ((3,), (0, 1), (2,))
+    >>> hdd.ranking([(0, 0), (4, 0), (2, 5), (2, 1)], measure="tukey").groups
+    ((3,), (0, 1, 2))
     """
-    P = prepared(points)
-    values, errors = at_own_rows(source_for(P, 1e-12), 1e-12, thread_count(threads))
-    lows, highs = np.nextafter(values - errors, -np.inf), np.nextafter(values + errors, np.inf)
+    table, chosen = as_point_set(points), measure_named(measure)
+    P = prepared(table)
+    values, errors, _ = chosen.bounds(P, None, 1e-12, Crew.of(threads, executor))
     copies = defaultdict(list)
     for row, point in enumerate(P.scaled):
         copies[point].append(row)
-    # A cluster ends where every interval so far lies below every later one.
-    clusters: list[list[list[int]]] = []
-    reach = -np.inf
-    for rows in sorted(copies.values(), key=lambda rows: lows[rows[0]]):
-        if not clusters or lows[rows[0]] > reach:
-            clusters.append([])
-        clusters[-1].append(rows)
-        reach = max(reach, highs[rows[0]])
-    doubtful = sum(len(cluster) for cluster in clusters if len(cluster) > 1)
-    if not doubtful:
-        return Ranking(tuple(tuple(cluster[0]) for cluster in clusters))
-    exact_depth = depth_function(P)
-    groups = []
+    firsts = {rows[0]: rows for rows in copies.values()}
+    exact = cache(partial(chosen.function, P))
+    clusters, groups, doubtful = _clusters(list(firsts), values, errors), [], 0
     for cluster in tracked(clusters, len(clusters), "exact ties"):
-        if len(cluster) == 1:
-            groups.append(tuple(cluster[0]))
-            continue
-        ordered = sorted(
-            ((exact_depth(P.points[rows[0]]), rows) for rows in cluster), key=lambda x: x[0]
-        )
-        for _, tied in groupby(ordered, key=lambda x: x[0]):
-            groups.append(tuple(sorted(row for _, rows in tied for row in rows)))
-    return Ranking(tuple(groups), exact_rows=doubtful)
+        ties = [cluster]
+        if len(cluster) > 1 and errors[cluster].any():
+            doubtful += len(cluster)
+            depths = ((exact()(P.points[row]), row) for row in cluster)
+            ordered = sorted(tracked(depths, len(cluster), "exact depths"), key=itemgetter(0))
+            ties = [[row for _, row in tied] for _, tied in groupby(ordered, key=itemgetter(0))]
+        groups += [tuple(sorted(row for first in tied for row in firsts[first])) for tied in ties]
+    outward = groups[::-1] if chosen.high_is_central else groups
+    return Ranking(tuple(outward), exact_rows=doubtful, labels=getattr(table, "labels", None))
+
+
+def _clusters(rows: list[int], values: Doubles, errors: Doubles) -> list[list[int]]:
+    """The rows in rising runs, each ending where all intervals so far lie below all later ones."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        ends = np.nextafter([values - errors, values + errors], [[-np.inf], [np.inf]])
+    ends = np.where(np.isfinite(ends).all(axis=0), ends, [[-np.inf], [np.inf]])
+    lows, highs = np.where(errors == 0, values, ends).tolist()
+    clusters: list[list[int]] = []
+    reach = -np.inf
+    for row in sorted(rows, key=lows.__getitem__):
+        if not clusters or lows[row] > reach:
+            clusters.append([])
+        clusters[-1].append(row)
+        reach = max(reach, highs[row])
+    return clusters

@@ -3,10 +3,11 @@
 import re
 
 from exacthdd.errors import require_choice
-from exacthdd.measures import l1, l2, mahalanobis, oja, peeling, simplicial, tukey
+from exacthdd.measures import l1, l2, mahalanobis, oja, peeling, tukey
 from exacthdd.measures.flats import median as flats
-from exacthdd.measures.hyperplane import median as hyperplane
+from exacthdd.measures.hyperplane import measure as hyperplane
 from exacthdd.measures.measure import Measure
+from exacthdd.measures.simplicial import median as simplicial
 
 MEASURES = {
     measure.name: measure

@@ -21,10 +21,15 @@ from exacthdd.geometry.hyperplanes import tally
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.polyhedra import Hull, Polyhedron
 from exacthdd.geometry.prepared import Prepared
+from exacthdd.geometry.queries import Queries
 from exacthdd.geometry.rays import by_angle, rays_from
+from exacthdd.measures.bounded import Bounds
+from exacthdd.measures.counting import around
 from exacthdd.measures.measure import Measure
 from exacthdd.measures.medians import Median, median_set
+from exacthdd.measures.polygons import halfplanes
 from exacthdd.progress import tracked
+from exacthdd.workers import Crew
 
 
 def tukey_depth(points: Points, query: object) -> int:
@@ -40,7 +45,7 @@ def tukey_depth(points: Points, query: object) -> int:
 
 
 def tukey_median(points: Points) -> Median[int]:
-    """The whole region of greatest Tukey depth, for small point sets.
+    """The whole region of greatest Tukey depth. Beyond the plane it is for small point sets.
 
     Depth at least k means lying in every closed half-space that leaves out fewer than k points.
     Within the points' own flat, those bounded by a hyperplane through the points are enough.
@@ -60,6 +65,8 @@ def value(P: Prepared, point: Point) -> int:
 
 
 def medians(P: Prepared) -> Median[int]:
+    if P.dim == 2:
+        return median_set(P, value, halfplanes.deepest(P))
     steps = math.comb(len(P.counts), P.affine_dim) * len(P.counts)
     P.limits.require("steps", steps, "the Tukey median takes {} steps")
     columns = eliminate(difference(p, P.simplex[0]) for p in P.simplex)[1]
@@ -115,4 +122,16 @@ def _beside(vectors: Counter[Vector], axis: Vector) -> int:
     return min(halves) + _fewest(quotient)
 
 
-MEASURE = Measure("tukey", value, medians, high_is_central=True)
+def batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds | None:
+    return around(P, queries, crew, corners=0)
+
+
+MEASURE = Measure(
+    "tukey",
+    value,
+    medians,
+    high_is_central=True,
+    counts=True,
+    batch=batch,
+    polygon=halfplanes.region,
+)

@@ -29,11 +29,16 @@ from exacthdd.geometry.flats import Projection, flats
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.polyhedra import Polyhedron
 from exacthdd.geometry.prepared import Policies, Prepared
+from exacthdd.geometry.queries import Queries
+from exacthdd.measures.bounded import Bounds
+from exacthdd.measures.flats.batch import batch
 from exacthdd.measures.flats.depth import flat_sum, require_flat_dim, to_flats, to_points
 from exacthdd.measures.hyperplane import median as hyperplane
 from exacthdd.measures.measure import Measure
 from exacthdd.measures.medians import NearMedian
+from exacthdd.measures.polygons import sums
 from exacthdd.progress import tracked
+from exacthdd.workers import Crew
 
 _Floats: TypeAlias = NDArray[Any]
 """An array of `mpfr`."""
@@ -240,7 +245,18 @@ class _Smoothed:
 
 def measure_of(k: int) -> Measure:
     """The sum of the distances to the k-flats."""
-    return Measure(f"flat-{k}", partial(to_flats, k=k), partial(near_flats, k=k), flats=k)
+    return Measure(
+        f"flat-{k}",
+        partial(to_flats, k=k),
+        partial(near_flats, k=k),
+        batch=partial(batch, k=k),
+        polygon=partial(sums.distances, hyperplane.medians) if k == 1 else None,
+        flats=k,
+    )
 
 
-FERMAT_WEBER = Measure("fermat-weber", to_points, near_points, flats=0)
+def _points_batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds:
+    return batch(every_repeat(P), queries, rtol, crew, k=0)
+
+
+FERMAT_WEBER = Measure("fermat-weber", to_points, near_points, batch=_points_batch, flats=0)

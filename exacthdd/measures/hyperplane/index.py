@@ -15,7 +15,7 @@ from exacthdd.geometry.hyperplanes import fixed_point, signed_sum, squared_norm
 from exacthdd.geometry.partition import Partition
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.polyhedra import Polyhedron
-from exacthdd.measures.bounded import Depths, Queries, as_double, require_rtol
+from exacthdd.measures.bounded import Depths, as_double, queries_or_rows, require_rtol
 from exacthdd.progress import tracked
 
 
@@ -78,10 +78,10 @@ class DepthIndex:
     def depths(self, queries: Points = None, rtol: float = 1e-9) -> Depths:
         """Depths as doubles with proved bounds, like `depths`, in logarithmic time for each."""
         P, rtol = prepared(self.arrangement.points), require_rtol(rtol)
-        points = Queries(P, P.points) if queries is None else Queries.of(P, queries)
+        points = queries_or_rows(self.arrangement.points, queries)
         values, errors, exact = np.empty(len(points)), np.empty(len(points)), 0
         for row in tracked(range(len(points)), len(points), "depths"):
-            point = points.exact(row)
+            point = P.query(points[row])
             at = homogeneous(point)
             # Each of the N terms in the stored form is within 2 units in every entry.
             value = dot(self._partition.locate(at)[0].form, at)
@@ -92,7 +92,7 @@ class DepthIndex:
             else:
                 bounds, exact = self.depth(point).enclosure(), exact + 1
             values[row], errors[row] = as_double(*bounds, rtol, row)
-        return Depths(values, errors, exact_queries=exact)
+        return Depths(values, errors, labels=points.labels, exact_queries=exact)
 
     def __repr__(self) -> str:
         return f"DepthIndex({len(self._weights):,} hyperplanes, {self._cell_count:,} cells)"

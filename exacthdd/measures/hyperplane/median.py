@@ -16,7 +16,6 @@ from exacthdd.geometry.prepared import Prepared
 from exacthdd.measures.hyperplane.certificates import certificate_of
 from exacthdd.measures.hyperplane.depth import value
 from exacthdd.measures.hyperplane.exhaustive import by_brute_force, by_lines
-from exacthdd.measures.measure import Measure
 from exacthdd.measures.medians import Median, median_set
 from exacthdd.scheduling import thread_count
 from exacthdd.solver.minimisers import Effort, Solution, by_folding, by_pivoting
@@ -114,6 +113,3 @@ def _solution(
 
 def _certificate_from(P: Prepared, point: Point) -> dict[str, Any]:
     return certificate_of(P, P.coincident, point, _solution(P, P.coincident, point, 1).sides)
-
-
-MEASURE = Measure("hdd", value, medians)

@@ -16,9 +16,12 @@ from exacthdd.arithmetic.scalars import (
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.polyhedra import Hull
 from exacthdd.geometry.prepared import Prepared
+from exacthdd.geometry.queries import Queries
 from exacthdd.geometry.rays import by_angle, rays_from
-from exacthdd.measures.measure import Measure
+from exacthdd.measures.bounded import Bounds
+from exacthdd.measures.counting import around
 from exacthdd.progress import tracked
+from exacthdd.workers import Crew
 
 
 def simplicial_depth(points: Points, query: object) -> int:
@@ -72,4 +75,5 @@ def _missing_by_signs(vectors: Counter[Vector], P: Prepared) -> int:
     return missing
 
 
-MEASURE = Measure("simplicial", value, None, high_is_central=True)
+def batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds | None:
+    return around(P, queries, crew, corners=P.dim + 1) if P.dim <= 2 else None

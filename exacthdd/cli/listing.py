@@ -1,0 +1,54 @@
+"""A result for each row of a table, printed as it is read: as CSV, or as JSON."""
+
+import csv
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
+from typing import TypeAlias
+
+from exacthdd.arithmetic.scalars import Point
+from exacthdd.errors import inert
+from exacthdd.floats.bounds import Doubles
+from exacthdd.io.documents import dumps, texts
+from exacthdd.io.tables import Table
+
+Cell: TypeAlias = float | str | None
+_BLOCK = 2**14
+
+
+def streamed(values: Doubles) -> Iterator[float]:
+    """Python's floats, without a list of them all."""
+    return chain.from_iterable(
+        values[start : start + _BLOCK].tolist() for start in range(0, len(values), _BLOCK)
+    )
+
+
+def print_rows(
+    table: Table[Iterable[Point]],
+    columns: Mapping[str, Iterable[Cell]],
+    data: Mapping[str, object] | None,
+) -> None:
+    """Each row's number, labels and results. With `data`, they are the "depths" of that JSON."""
+    if data is None:
+        taken = {"row", *columns}
+        names = (_safe(f"{name} (label)" if name in taken else name) for name, _ in table.labels)
+        cells = chain((cells for _, cells in table.labels), columns.values())
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(["row", *names, *columns])
+        writer.writerows(zip(table.rows, *(map(_safe, column) for column in cells)))
+        return
+    print(dumps(data).removesuffix("\n}") + ',\n "depths": [', end="")
+    for i, (row, point, *results) in enumerate(zip(table.rows, table.points, *columns.values())):
+        labels = (
+            {"labels": {name: cells[i] for name, cells in table.labels}} if table.labels else {}
+        )
+        record = {"row": row, "at": texts(point), **labels, **dict(zip(columns, results))}
+        print("," * bool(i), dumps(record, "  "), sep="\n  ", end="")
+    print("\n ]\n}")
+
+
+def _safe(value: Cell) -> Cell:
+    """Text that neither a terminal nor a spreadsheet will act on."""
+    if not isinstance(value, str):
+        return value
+    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + inert(value)

@@ -1,0 +1,60 @@
+"""The sum of the distances to flats at many queries, in doubles with proved bounds."""
+
+from functools import partial
+
+import numpy as np
+
+from exacthdd.floats.bounds import INFLATE, Doubles, U
+from exacthdd.floats.frame import Frame
+from exacthdd.geometry.flats import flats
+from exacthdd.geometry.prepared import Prepared
+from exacthdd.geometry.queries import Queries
+from exacthdd.measures.bounded import Bounds, in_frame
+from exacthdd.measures.flats.depth import require_flat_dim
+from exacthdd.measures.hyperplane import measure as hyperplane
+from exacthdd.workers import Crew
+
+_FLATS = 256
+_QUERIES = 64
+_TASK_PAIRS = 2**22
+
+
+def batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew, k: int) -> Bounds:
+    """Each flat gives the vector M·y + b to a point y. Let S and s sum |M| and |b| over all flats
+    and coordinates, with their weights. The error has three parts:
+
+    - the vectors: an entry of M or b rounds once, and then passes a product and at most d sums. A
+      length changes by no more than the sum of the changes, so by (d + 2)·U·(S·|y| + s) in all,
+      and by S·doubt for the doubt in y;
+    - the lengths and their sum: at most `chain` roundings of terms that are not negative;
+    - underflow, of which the worst is in the squares: below 2**-500 for each unit of weight.
+    """
+    if require_flat_dim(P, k) == P.dim - 1:
+        return hyperplane.batch(P, queries, rtol, crew)
+    frame = Frame(P)
+    turned = dict(zip(frame.originals, frame.points))
+    found = flats(P.with_points(turned[point] for point in P.integers), k)
+    sizes = np.array([1] * P.dim + [1 << frame.exponent], object)
+    maps = np.array([np.array(flat.matrix, object) / (sizes * flat.size) for flat in found], float)
+    weights = np.array(list(found.values()), float)
+    near, doubts = in_frame(frame, P, queries)
+    step = _QUERIES * (_TASK_PAIRS // (len(maps) * _QUERIES) + 1)
+    tasks = [near[:, start : start + step] for start in range(0, near.shape[1], step)]
+    values = np.hstack(list(crew.map(partial(_summed, maps, weights), tasks, "depths")))
+    totals = weights @ np.abs(maps).sum(axis=1)
+    chain = P.dim + 4 + min(len(maps), _FLATS) + len(maps) // _FLATS
+    errors = (P.dim + 2) * U * (totals[:-1] @ np.abs(near) + totals[-1]) + chain * U * values
+    with np.errstate(invalid="ignore"):
+        errors += totals[:-1] @ doubts + weights.sum() * 2.0**-500
+    return Bounds(values, np.where(errors < np.inf, errors * INFLATE, np.inf)).times(frame.unit)
+
+
+def _summed(maps: Doubles, weights: Doubles, queries: Doubles) -> Doubles:
+    lifted, sums = np.vstack([queries, np.ones(queries.shape[1])]), np.zeros(queries.shape[1])
+    for start in range(0, len(sums), _QUERIES):
+        for first in range(0, len(maps), _FLATS):
+            part = slice(first, first + _FLATS)
+            away = maps[part] @ lifted[:, start : start + _QUERIES]
+            lengths = np.sqrt(np.einsum("ijk,ijk->ik", away, away))
+            sums[start : start + _QUERIES] += np.einsum("i,ik->k", weights[part], lengths)
+    return sums

@@ -1,0 +1,1 @@
+"""Simplicial depth, and its median in the plane."""
