@@ -34,6 +34,8 @@ from typing import Any, NamedTuple, TypeAlias
 FORMAT = "exacthdd-certificate/2"
 FORMATS = ("exacthdd-certificate/1", FORMAT)
 LIMITS = {"digits": 100_000, "dimension": 64, "degree": 256, "checked_subsets": 25_000_000}
+SHARE = 50_000
+"""About this many subsets make one task."""
 TIE_BITS = 2**15
 """In a number field, a tie that no listed class explains is given up at this precision."""
 
@@ -518,7 +520,7 @@ class Pass:
             counts, key=tuple
         )  # Comparing them proves that they differ, also in a field.
         self.counts = [1 if self.distinct else counts[point] for point in self.points]
-        self.shares = 1 if self.dim == 1 else min(len(counts), claim.subsets // 50_000 + 1)
+        self.shares = 1 if self.dim == 1 else min(len(counts), claim.subsets // SHARE + 1)
 
     def placed(self, point: Vector) -> Vector:
         return homogeneous([x * self.scale for x in point])

@@ -1,8 +1,13 @@
-import copy
 import json
+import math
+import random
 import subprocess
 import sys
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 
 import pytest
 from hypothesis import given
@@ -14,28 +19,113 @@ from tests import oracle
 from tests.documents import corruptions, json_values
 from tests.oracle import T
 
+SAMPLES = oracle.ROOT / "tests/samples"
+SEGMENT = [(0, 0), (2, 0), (1, 3)]
+FIRST = {"format": "exacthdd-certificate/1"}
+TINY = Fraction(1, 10**60)
 
-def accepted(certificate):
+
+def objection(certificate):
+    """Why the checker rejects a certificate, or "" if it accepts."""
     try:
         checker.prove(checker.parse(certificate))
-    except checker.Rejected:
-        return False
-    return True
+    except checker.Rejected as error:
+        return str(error)
+    return ""
+
+
+def texts(*rows):
+    return [list(map(str, row)) for row in rows]
 
 
 def is_true(certificate):
+    """By brute force and the definitions."""
     P = hdd.PointSet(certificate["points"], **certificate["policies"])
-    if certificate["measure"] == "oja":
-        return hdd.oja_depth(P, certificate["point"]) == hdd.oja_median(P).depth
-    return hdd.depth(P, certificate["point"]) == hdd.median(P, "brute").depth
+    [point], is_oja = oracle.fractions([certificate["point"]]), certificate["measure"] == "oja"
+    best = hdd.oja_median(P) if is_oja else hdd.median(P, "brute")
+    depth = oracle.oja(oracle.fractions(P), point) if is_oja else hdd.depth(P, point)
+    low, high = map(Fraction, certificate["depth"])
+    vertices = sorted(oracle.fractions(certificate["vertices"]))
+    return low <= depth == best.depth <= high and vertices == oracle.fractions(best.vertices)
+
+
+def certificate_at(points, point, basis, depth=("0", "1000")):
+    """A claim that the point is the one median, with the lines through these pairs as its basis."""
+    lines = {h.subsets[0]: (*h.normal, h.offset) for h in hdd.PointSet(points).hyperplanes}
+    return hdd.median(points).certificate | {
+        "point": texts(point)[0],
+        "vertices": texts(point),
+        "depth": list(depth),
+        "basis": texts(*(lines[pair] for pair in basis)),
+        "signs": [],
+    }
+
+
+# True certificates
+
+
+@given(
+    oracle.lattice_sets(),
+    st.sampled_from(["count", "distinct"]),
+    st.sampled_from([hdd.median, hdd.oja_median]),
+)
+def test_every_median_set_is_proved_and_no_other(points, coincident, solver):
+    P = hdd.PointSet([[Fraction(x, 6) for x in p] for p in points], coincident=coincident)
+    certificate = solver(P).certificate
+    assert hdd.check_certificate(P, certificate) and not objection(certificate | FIRST)
+    vertices = certificate["vertices"]
+    for i in range(min(len(vertices), 3)):
+        assert objection(certificate | {"vertices": vertices[:i] + vertices[i + 1 :]})
+    assert objection(certificate | {"vertices": [*vertices, certificate["point"]]})
+
+
+@pytest.mark.parametrize("case", oracle.SMALL[::3], ids=lambda case: case["name"])
+def test_the_bounds_fix_forty_digits_of_the_definitions_depth(case):
+    certificate = hdd.median(case["points"]).certificate
+    exact = oracle.depth(case["points"], oracle.fractions([certificate["point"]])[0])
+    low, high = map(Fraction, certificate["depth"])
+    assert low <= exact <= high
+    for end in (low + (high - low) / 1000, high - (high - low) / 1000):
+        assert Decimal(f"{oracle.decimal(end):.39e}") == Decimal(f"{exact:.39e}")
+
+
+def test_shares_add_up_on_any_executor_in_constant_memory(monkeypatch):
+    rng, shares = random.Random(0), []
+    points = [(rng.randrange(10**6), rng.randrange(10**6)) for _ in range(100)]
+    claim = checker.parse(certificate := hdd.median(points).certificate)
+    tracemalloc.start()
+    checker.prove(claim)
+    assert tracemalloc.get_traced_memory()[1] < 30 * claim.subsets  # Less than an int for each.
+    tracemalloc.stop()
+    monkeypatch.setattr(checker, "SHARE", 700)
+    checker.prove(claim, lambda task, numbers: map(task, shares.append(numbers) or numbers))
+    assert shares == [range(8)]  # One pass: nothing was in doubt.
+    with ThreadPoolExecutor(2) as executor:
+        assert hdd.check_certificate(points, certificate, executor=executor)
+
+
+def test_it_says_what_it_proved():
+    def said(best, **changes):
+        return checker.statement(checker.parse(best.certificate | changes))
+
+    assert "unique:  yes\ndepth:   at least 2.39999" in said(hdd.median(T))
+    assert "hull of these vertices\n         (0, 0)\n         (2, 0)" in said(hdd.median(SEGMENT))
+    assert "flat along\n         (1, 1)\ndepth:   exactly 0" in said(hdd.median([(0, 0), (1, 1)]))
+    assert "an Oja median" in said(hdd.oja_median(T))
+    assert "unique:" not in said(hdd.median(T), **FIRST)
+    outwards = said(hdd.median(T), depth=["7/3", "8/3"])
+    assert "at least 2.333\n" in outwards and outwards.endswith("2.667")
+
+
+# Forgeries
 
 
 @pytest.mark.parametrize(
-    "case", oracle.SMALL[:10:2] + oracle.SMALL[-2:-1], ids=lambda case: case["name"]
+    "case", oracle.SMALL[:10:3] + oracle.SMALL[-2:-1], ids=lambda case: case["name"]
 )
 def test_no_corruption_proves_a_false_claim(case):
     changed = list(corruptions(hdd.median(case["points"]).certificate))
-    survivors = list(filter(accepted, changed))
+    survivors = [certificate for certificate in changed if not objection(certificate)]
     assert all(map(is_true, survivors)) and len(survivors) < len(changed) / 4
 
 
@@ -43,43 +133,144 @@ def test_no_corruption_proves_a_false_claim(case):
 def test_no_choice_of_signs_certifies_another_vertex(points, data):
     A, m = hdd.Arrangement(points), hdd.median(points, "brute")
     vertex = data.draw(st.sampled_from(A.vertices()))
-    planes = [
-        list(map(str, (*A.hyperplanes[i].normal, A.hyperplanes[i].offset)))
-        for i in vertex.hyperplanes
-    ]
-    planes, dim = data.draw(st.permutations(planes)), len(points[0])
-    signs = [
-        {"hyperplane": plane, "sign": data.draw(st.sampled_from([1, -1]))} for plane in planes[dim:]
-    ]
-    forged = m.certificate | {
-        "point": list(map(str, vertex.point)),
-        "basis": planes[:dim],
-        "signs": signs,
-    }
-    assert not accepted(forged) or vertex.point in m.vertices
+    planes = texts(
+        *((*A.hyperplanes[i].normal, A.hyperplanes[i].offset) for i in vertex.hyperplanes)
+    )
+    planes, size = data.draw(st.permutations(planes)), data.draw(st.integers(0, len(points[0])))
+    signs = [{"hyperplane": h, "sign": data.draw(st.sampled_from([1, -1]))} for h in planes[size:]]
+    [point] = texts(vertex.point)
+    forged = m.certificate | {"point": point, "vertices": [point], "depth": ["0", "9999"]}
+    forged |= {"basis": planes[:size], "signs": signs}
+    assert objection(forged | FIRST) or vertex.point in m.vertices
+    assert objection(forged) or (vertex.point,) == m.vertices
 
 
-@pytest.mark.parametrize("power", [30, 300])
-def test_it_is_exact_on_ties_and_near_ties(power):
-    def at_right_corner(apex):
-        points = [(-1, 0), (1, 0), (apex, 3)]
-        lines = [list(map(str, (*h.normal, h.offset))) for h in hdd.PointSet(points).hyperplanes]
-        return hdd.median(points).certificate | {
-            "point": ["1", "0"],
-            "basis": [lines[0], lines[2]],
-            "signs": [],
+@given(st.sampled_from(sorted(hdd.median(SEGMENT).certificate)), json_values)
+def test_any_field_value_is_accepted_or_rejected_cleanly(field, value):
+    certificate = hdd.median(SEGMENT).certificate | {field: value}
+    assert objection(certificate) or is_true(certificate)
+
+
+@pytest.mark.parametrize(
+    ("vertices", "words"),
+    [
+        ([(0, 0), (2 + TINY, 0)], "not a median"),
+        ([(-TINY, 0), (2, 0)], "not a median"),
+        ([(0, 0), (1, TINY)], "not a median"),
+        ([(0, 0), (2 - TINY, 0)], "a side of their hull"),
+        ([(1, 0)], "larger flat"),
+        ([(0, 0), (1, 0), (2, 0)], "no corner"),
+        ([(0, 0), (2, 0), (2, 0)], "repeated"),
+        ([], "vertices are missing"),
+    ],
+)
+def test_a_wrong_set_is_rejected(vertices, words):
+    assert words in objection(hdd.median(SEGMENT).certificate | {"vertices": texts(*vertices)})
+
+
+def test_a_polytope_needs_every_facet():
+    def is_closed(vertices, planes):
+        walls = {
+            frozenset(i for i, v in enumerate(vertices) if not oracle.dot(h, (*v, 1)))
+            for h in planes
         }
+        try:
+            whole = frozenset(range(len(vertices)))
+            return bool(checker.all_facets(whole, walls, [(*v, 1) for v in vertices], {}))
+        except checker.Rejected:
+            return False
 
-    assert [accepted(at_right_corner(Fraction(s, 10**power))) for s in (-1, 0, 1)] == [
-        False,
-        True,
-        True,
-    ]
+    for dim in (2, 3, 4):
+        cube = list(product((-1, 1), repeat=dim))
+        sides = [(*(s * x for x in e), 1) for e in checker.identity(dim) for s in (1, -1)]
+        assert is_closed(cube, sides) and not is_closed(cube[1:], sides) and not is_closed(cube, [])
+        assert not any(is_closed(cube, sides[:i] + sides[i + 1 :]) for i in range(len(sides)))
+        corners = [tuple(h[:-1]) for h in sides]
+        faces = [(*v, 1) for v in cube]
+        assert is_closed(corners, faces)
+        assert not any(is_closed(corners, faces[:i] + faces[i + 1 :]) for i in range(len(faces)))
+
+
+def test_flats_need_their_directions():
+    flat = hdd.median([(0, 0, 0), (1, 0, 0), (0, 1, 0), (2, 2, 0)]).certificate
+    assert not objection(flat | {"directions": texts((1, 1, 0), (1, 2, 0))})
+    for directions in ([(1, 0, 0)], [(1, 0, 0), (2, 0, 0)], [(1, 0, 0), (0, 1, TINY)]):
+        assert "do not span" in objection(flat | {"directions": texts(*directions)})
+    assert objection(flat | {"directions": [], "vertices": texts((0, 0, 0), (1, 0, 0), (0, 1, 0))})
+    segment = hdd.median(SEGMENT).certificate | {"directions": [["1", "0"]]}
+    assert "no directions" in objection(segment)
+    assert "vertices are missing" in objection(segment | {"vertices": []})
+
+
+def test_signs_prove_uniqueness_only_with_weights_that_balance():
+    # A triangle and its centroid, where three signed lines cancel with no basis at all.
+    points = [(3, 0), (0, 3), (-3, -3), (0, 0)]
+    certificate = hdd.oja_median(points).certificate | {"basis": []}
+    lines = [(("0", "1", "0"), 1), (("1", "0", "0"), -1), (("1", "-1", "0"), 1)]
+
+    def weighted(*weights):
+        signs = [{"hyperplane": list(h), "sign": side} for h, side in lines]
+        signs = [s | ({"weight": w} if w else {}) for s, w in zip(signs, weights)]
+        return objection(certificate | {"signs": signs})
+
+    assert not weighted("2", "2", "2")
+    assert "larger flat" in weighted(None, None, None)
+    assert "do not balance" in weighted("1", "1", "2") and "not balance" in weighted("1", "1", None)
+    assert "not positive" in weighted("-1", "-1", "-1") and "not positive" in weighted(*"000")
+
+
+@pytest.mark.parametrize("solver", [hdd.median, hdd.oja_median])
+def test_a_shifted_depth_is_rejected_however_slight(solver):
+    certificate, exact = solver(T).certificate, Fraction(12, 5) if solver is hdd.median else 6
+    for low, high in product((-1, -TINY, 0, TINY, 1), repeat=2):
+        forged = certificate | {"depth": [str(exact + low), str(exact + high)]}
+        assert (not objection(forged)) == (low <= 0 <= high)
+
+
+def test_an_irrational_depth_is_bounded_on_both_sides():
+    below = Fraction(3 * math.isqrt(10**401), 5 * 10**200)  # 3·√10 / 5 to 200 places
+    above, certificate = below + Fraction(1, 10**200), hdd.median(SEGMENT).certificate
+    ranges = [(below, above), (1, above), (below, 2), (1, below), (above, 2), (below, below)]
+    accepted = [not objection(certificate | {"depth": texts(ends)[0]}) for ends in ranges]
+    assert accepted == [True] * 3 + [False] * 3
+
+
+@pytest.mark.parametrize("nudge", [Fraction(1, 10**power) for power in (12, 14, 16, 60, 300)])
+@pytest.mark.parametrize(
+    ("ends", "apex"), [([(-1, 0), (1, 0)], (0, 9)), ([(1, -1), (-1, 1)], (9, 9))]
+)
+def test_it_is_exact_on_ties_and_near_ties(ends, apex, nudge):
+    """Under an apex midway, the base is the median set. Moved, it leaves only the nearer end."""
+    for way, end in product((-1, 0, 1), (0, 1)):
+        points = [*ends, (apex[0] + way * nudge, apex[1])]
+        forged = certificate_at(points, ends[end], [(0, 1), (end, 2)])
+        is_nearer = way * ends[end][0]
+        assert (not objection(forged | FIRST)) == (is_nearer >= 0)
+        assert (not objection(forged)) == (is_nearer > 0)
+        level = forged | FIRST | {"point": ["0", "0"], "basis": forged["basis"][:1]}
+        assert (not objection(level)) == (way == 0)
+
+
+def test_the_listed_hyperplanes_are_just_those_through_the_point():
+    certificate = hdd.median(T).certificate
+    first, second = certificate["basis"]
+    stranger = {"hyperplane": ["1", "1", "0"], "sign": 1}
+    for changes, words in (
+        ({"basis": [first]}, "not listed"),
+        ({"signs": [stranger]}, "not one of those"),
+        ({"signs": [{"hyperplane": first, "sign": 1}]}, "twice"),
+        ({"basis": [first, second, ["1", "1", "0"]]}, "dependent"),
+        ({"points": [["0", "0"]], "basis": []}, "no hyperplane"),
+    ):
+        assert words in objection(certificate | changes)
 
 
 def test_hidden_squares_cancel():
     assert checker.exact_sign({2 * 101**2 * 10007**2: 101 * 10007, 2: -1}) == 0
     assert checker.exact_sign({10**60 + 1: 1, 10**60: -1}) == -1
+
+
+# The points that it is about, and its limits
 
 
 def test_it_must_be_about_the_given_points_and_policy():
@@ -97,22 +288,168 @@ def test_it_must_be_about_the_given_points_and_policy():
         hdd.check_certificate(T, certificate | {"format": "exacthdd-certificate/3"})
 
 
-@given(st.sampled_from(sorted(hdd.median(T).certificate)), json_values)
-def test_any_field_value_is_accepted_or_rejected_cleanly(field, value):
-    certificate = copy.deepcopy(hdd.median(T).certificate) | {field: value}
-    assert not accepted(certificate) or is_true(certificate)
+@pytest.mark.parametrize("coincident", ["count", "distinct"])
+@pytest.mark.parametrize(
+    "points",
+    [
+        [*T, T[0]],
+        [(0, 0, 0), (1, 1, 1), (2, 2, 2), (5, 0, 1), (0, 7, 3)],
+        [(-9, 0, 2, 1), (0, 0, 0, 0), (1, 1, 1, 1), (2, 2, 2, 2), (5, 0, 1, 0), (3, 7, 3, 9)],
+    ],
+)
+def test_the_policy_on_dependent_subsets_is_kept(points, coincident):
+    certificate = hdd.median(hdd.PointSet(points, coincident=coincident)).certificate
+    strict = hdd.PointSet(points, coincident=coincident, degenerate="raise")
+    with pytest.raises(hdd.DegenerateError, match="dependent"):
+        hdd.check_certificate(strict, certificate)
+    policies = certificate["policies"] | {"degenerate": "raise"}
+    assert "against the policy" in objection(certificate | {"policies": policies})
+    assert hdd.check_certificate(strict, hdd.oja_median(points).certificate)
+    collinear = hdd.PointSet([*T, (2, 0)], coincident=coincident, degenerate="raise")
+    assert hdd.check_certificate(collinear, hdd.median(collinear).certificate)
+
+
+def test_long_numbers_are_refused_unless_the_points_explain_them():
+    certificate, long = hdd.median(T).certificate, "7" * 2_000_000
+    primes = [["1/1" + "0" * 40_000 + last, "0"] for last in "137"]
+    for changes in (
+        {"point": [long, "0"]},
+        {"points": [["0", f"1/{long}"]]},
+        {"depth": ["0", long]},
+        {"basis": [[long, "0", "0"]]},
+        {"points": primes},
+    ):
+        with pytest.raises(hdd.LimitError, match="digits"):
+            hdd.check_certificate(T, certificate | changes)
+    points = [(0, 1), (4 * 10**48 + 1, 3), (5 * 10**48, 3 * 10**48 + 7), (10**48, 2 * 10**48 + 9)]
+    P = hdd.PointSet(points, limits=hdd.Limits(digits=50))
+    certificate = hdd.median(P).certificate
+    assert len(certificate["point"][0]) > 200 and hdd.check_certificate(P, certificate)
+    with pytest.raises(hdd.LimitError, match="checked_subsets"):
+        hdd.check_certificate(
+            hdd.PointSet(points, limits=hdd.Limits(checked_subsets=5)), certificate
+        )
+
+
+# Algebraic coordinates, in certificates that no solver wrote
+
+# (0, 0), (2, 0), (1, √3). Each side has the squared length 4, and every inner point the depth √3.
+EQUILATERAL = {
+    "format": "exacthdd-certificate/2",
+    "measure": "hdd",
+    "policies": {"floats": "decimal", "coincident": "count", "degenerate": "skip"},
+    "field": {"polynomial": ["-3", "0", "1"], "interval": ["1", "2"], "classes": []},
+    "points": [["0", "0"], ["2", "0"], ["1", ["0", "1"]]],
+    "point": ["1", ["0", "1/3"]],
+    "vertices": [["0", "0"], ["2", "0"], ["1", ["0", "1"]]],
+    "directions": [],
+    "depth": ["173205/100000", "173206/100000"],
+    "basis": [],
+    "signs": [],
+}
+# The same with (1, 0): the squared lengths 1, 3 and 4 are in one class, as 3 = α².
+BISECTED = EQUILATERAL | {
+    "points": [["0", "0"], ["2", "0"], ["1", ["0", "1"]], ["1", "0"]],
+    "point": ["1", "0"],
+    "vertices": [["1", "0"]],
+    "basis": [["0", "1", "0"], ["1", "0", "-1"]],
+}
+
+
+def in_field(certificate, **changes):
+    return certificate | {"field": certificate["field"] | changes}
+
+
+def test_a_certificate_over_a_number_field():
+    assert not objection(EQUILATERAL) and not objection(BISECTED)
+    said = checker.statement(checker.parse(EQUILATERAL))
+    assert "(1, 1/3*a)" in said and "root of -3 + a**2" in said
+    assert objection(EQUILATERAL | {"vertices": EQUILATERAL["vertices"][1:]})
+    assert "least depth" in objection(EQUILATERAL | {"depth": ["173206/100000", "2"]})
+    oja = EQUILATERAL | {"measure": "oja"}  # The area is √3 too.
+    assert not objection(oja) and objection(oja | {"depth": ["1", "173205/100000"]})
+
+
+def test_the_field_is_not_trusted():
+    for interval in (["-2", "2"], ["2", "3"], ["2", "1"], ["1", "1"]):
+        assert "isolate" in objection(in_field(EQUILATERAL, interval=interval))
+    three_roots = in_field(EQUILATERAL, polynomial=["0", "-3", "0", "1"], interval=["-2", "2"])
+    assert "isolate" in objection(three_roots)
+    assert "isolate" in objection(in_field(EQUILATERAL, polynomial=["9", "0", "-6", "0", "1"]))
+    assert "monic" in objection(in_field(EQUILATERAL, polynomial=["-6", "0", "2"]))
+    assert objection(in_field(EQUILATERAL, polynomial=["-2", "0", "1"]))
+
+
+@pytest.mark.parametrize("coincident", ["count", "distinct"])
+def test_a_reducible_polynomial_cannot_hide_a_zero(coincident):
+    # (a² − 3)(a − 5), at √3: a² − 3 is 0 but does not look it. Here it splits a point in two.
+    forged = in_field(BISECTED, polynomial=["15", "-3", "-5", "1"])
+    forged["policies"] = forged["policies"] | {"coincident": coincident}
+    assert "reducible" in objection(
+        forged | {"points": [*forged["points"], [["-3", "0", "1"], "0"]]}
+    )
+    assert "reducible" in objection(forged | {"point": ["1", ["-3", "0", "1"]]})
+
+
+def test_the_other_root_gives_other_numbers():
+    # The points 0, 1 and 1 + a on a line have the median 1 for a = √2, and 0 for a = −√2.
+    certificate = in_field(EQUILATERAL, polynomial=["-2", "0", "1"]) | {
+        "points": [["0"], ["1"], [["1", "1"]]],
+        "point": ["1"],
+        "vertices": [["1"]],
+        "basis": [["1", "-1"]],
+        "depth": ["1", "3"],
+    }
+    assert not objection(certificate)
+    assert "not shown to be a median" in objection(in_field(certificate, interval=["-2", "-1"]))
+
+
+def test_a_tie_in_a_field_needs_true_classes(monkeypatch):
+    monkeypatch.setattr(checker, "TIE_BITS", 512)
+    # The right angle of (0, 0), (a, 0), (0, 3) has the depth 3a / √12 = 3/2, as 12 = 1·(2a)².
+    certificate = EQUILATERAL | {
+        "points": [["0", "0"], [["0", "1"], "0"], ["0", "3"]],
+        "point": ["0", "0"],
+        "vertices": [["0", "0"]],
+        "basis": [["0", "1", "0"], ["1", "0", "0"]],
+        "depth": ["3/2", "3/2"],
+    }
+    assert "no listed class" in objection(certificate)
+    for factor in (["0", "2"], ["0", "-2"]):
+        assert not objection(in_field(certificate, classes=[["1", factor]]))
+    for classes in ([["1", ["0", "3"]]], [["12", "1"]], [["-1", ["0", "2"]]], [["1", "0"]]):
+        assert objection(in_field(certificate, classes=classes))
+    opposite = certificate | {"depth": ["-3/2", "-3/2"]}
+    assert objection(in_field(opposite, classes=[["1", ["0", "-2"]]]))
+
+
+def test_enclosures_in_a_field_hold_the_truth():
+    field = checker.Field([-2, 0, 0, 1], Fraction(-1), Fraction(1000))
+    root = oracle.PRECISE.power(2, oracle.PRECISE.divide(1, 3))
+    assert all(abs(p - Fraction(root) ** k * 2**256) < 2 for k, p in enumerate(field.powers(256)))
+    gap = field.number([-Fraction(str(root)[:90]), 1])
+    exact = Fraction(root) - Fraction(str(root)[:90])
+    assert gap > 0 and abs(gap.near(100) - exact) < exact / 2**100 and gap * gap.inverse == 1
+
+
+@given(st.sampled_from(sorted(EQUILATERAL["field"])), json_values)
+def test_any_value_in_the_field_is_handled_cleanly(name, value):
+    assert objection(in_field(EQUILATERAL, **{name: value})) or name != "polynomial"
+    assert objection(EQUILATERAL | {"field": value})
 
 
 def test_it_runs_alone_on_the_standard_library(tmp_path):
     (tmp_path / "checker.py").write_bytes((oracle.ROOT / "exacthdd/checker.py").read_bytes())
-    sample = (oracle.ROOT / "tests/samples/certificate-1.json").read_text()
-    for text, status in ((sample, 0), (sample[:-20], 1), (sample.replace('"1663/400"', '"4"'), 1)):
+    old, new = ((SAMPLES / f"certificate-{k}.json").read_text() for k in (1, 2))
+    for text, flags, status, words in (
+        (old, [], 0, "does not certify uniqueness"),
+        (new, ["--jobs", "2"], 0, "hull of these vertices"),
+        (new[:-20], [], 1, "not valid JSON"),
+        (old, ["100"], 1, "subsets, over the limit"),
+        (old, ["--max-digits", "3"], 1, "digits, over the limit"),
+    ):
         (tmp_path / "c.json").write_text(text)
-        run = subprocess.run(
-            [sys.executable, "-I", "-S", "checker.py", "c.json"],
-            cwd=tmp_path,
-            capture_output=True,
-            text=True,
-        )
-        assert run.returncode == status and "Traceback" not in run.stderr
+        command = [sys.executable, "-I", "-S", "checker.py", "c.json", *flags]
+        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert run.returncode == status and words in (run.stderr if status else run.stdout)
         assert ("certificate checked" in run.stdout) == (status == 0)

@@ -1,11 +1,10 @@
 """exacthdd fixtures, exacthdd grade and exacthdd check"""
 
-from typing import Annotated, Any
+import shlex
+from typing import Annotated, Literal, cast
 
-from typer import Argument, Exit, Option
+from typer import Argument, BadParameter, Exit, Option
 
-from exacthdd import checker
-from exacthdd.arithmetic.rationals import to_rational
 from exacthdd.cli.options import (
     Jobs,
     Json,
@@ -19,8 +18,11 @@ from exacthdd.cli.options import (
     require_output,
     table_from,
 )
+from exacthdd.errors import inert
 from exacthdd.io.documents import dumps, read_json, require_format, texts
 from exacthdd.io.tables import Reading
+
+Families = Annotated[list[str] | None, Option(metavar="NAMES", help="Only these families.")]
 
 
 @reads_table
@@ -36,9 +38,7 @@ def fixtures(
         int | None, Option(metavar="N", help="Cases; by default one for each family.")
     ] = None,
     dim: Annotated[int | None, Option(metavar="D", help="The dimension; by default 2.")] = None,
-    family: Annotated[
-        list[str] | None, Option(metavar="NAMES", help="Only these families.")
-    ] = None,
+    family: Families = None,
     measure: MeasureName = "hdd",
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
@@ -56,54 +56,103 @@ def fixtures(
     if schema:
         print(dumps(verify.fixture_schema()))
         return
-    out = None if out == "-" else out
-    if out is not None:
-        require_output(out, file)
+    require_output(out := out or "-", file)
     points = None if file is None else table_from(file, how).points
-    names = [name.strip() for names in family for name in names.split(",")] if family else None
     with executor_for(jobs, scheduler) as executor:
         data = verify.fixtures(
             seed,
             count,
             dim,
-            families=names,
+            families=_names(family),
             points=points,
             measure=measure,
             out=out,
             executor=executor,
             limits=how.limits,
         )
-    if out is None:
-        print(dumps(data))
-    else:
+    if out != "-":
         notice(f"wrote {out}; cases: {len(data['cases']):,}")
 
 
 def grade(
     fixtures: Annotated[str, Argument(metavar="FIXTURES", help="A file from exacthdd fixtures.")],
     results: Annotated[
-        str,
+        str | None,
         Argument(
-            metavar="RESULTS",
+            metavar="[RESULTS]",
             help='Your answers, in order: {"cases": [{"depths": [...], "median": [...]}, ...]}',
         ),
-    ],
-    max_ulps: Annotated[float, Option(metavar="U", help="The tolerance for depths.")] = 64,
+    ] = None,
+    run: Annotated[
+        str | None,
+        Option(
+            metavar="COMMAND",
+            help="Your program, instead of RESULTS. It reads a case and prints an answer.",
+        ),
+    ] = None,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="The time for each run.")] = 10,
+    source: Annotated[
+        str | None,
+        Option(
+            "--input",
+            metavar="KIND",
+            help="What you compute from: the exact points, or their doubles. "
+            "A program gets doubles by default; results may be for either.",
+        ),
+    ] = None,
+    family: Families = None,
+    case: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Only these cases, by name or number.")
+    ] = None,
+    max_ulps: Annotated[
+        list[str] | None,
+        Option(metavar="[FAMILY=]U", help="The tolerance for depths; by default 64."),
+    ] = None,
     max_excess: Annotated[
-        float, Option(metavar="E", help="The tolerance for a median's relative excess depth.")
-    ] = 1e-9,
+        list[str] | None,
+        Option(
+            metavar="[FAMILY=]E",
+            help="The tolerance for a median's relative excess depth; by default 1e-9.",
+        ),
+    ] = None,
+    worst: Annotated[
+        int, Option(metavar="N", help="Show and shrink the worst failure of this many families.")
+    ] = 3,
     limit: LimitList = None,
     as_json: Json = False,
 ) -> None:
-    """Score another implementation by family. The exit status is 1 past a tolerance.
+    """Score another implementation by family, and show what failed. Then the exit status is 1.
 
-    Example: exacthdd grade cases.json mine.json --max-ulps 1000
+    Example: exacthdd grade cases.json --run "node depth.js" --max-ulps one-ulp=1e6
     """
     from exacthdd import verify
+    from exacthdd.fixtures.reports import with_reruns
 
+    if (results is None) == (run is None):
+        raise BadParameter("give either a file of RESULTS or --run COMMAND")
     report = verify.grade(
-        fixtures, results, max_ulps=max_ulps, max_excess=max_excess, limits=limits_from(limit)
+        fixtures,
+        results,
+        program=run,
+        timeout=timeout,
+        input=cast(Literal["doubles", "exact"] | None, source),
+        families=_names(family),
+        cases=_names(case),
+        max_ulps=_tolerances("--max-ulps", max_ulps),
+        max_excess=_tolerances("--max-excess", max_excess),
+        worst=worst,
+        limits=limits_from(limit),
     )
+    words = ["exacthdd", "grade", fixtures, *(["--run", run] if run else [str(results)])]
+    for flag, values in (
+        ("--timeout", [f"{timeout:g}"] * (timeout != 10)),
+        ("--input", [source] if source else []),
+        ("--max-ulps", max_ulps),
+        ("--max-excess", max_excess),
+        ("--limit", limit),
+    ):
+        words += [word for value in values or () for word in (flag, value)]
+    report = with_reruns(report, lambda name: inert(shlex.join([*words, "--case", name])))
     print(dumps(report.to_json()) if as_json else report)
     if not report.passed:
         raise Exit(1)
@@ -111,29 +160,52 @@ def grade(
 
 def check(
     file: Annotated[str, Argument(metavar="FILE", help="A certificate or a fixture file, or -.")],
+    jobs: Jobs = 1,
     limit: LimitList = None,
     as_json: Json = False,
 ) -> None:
-    """Check a certificate, or recompute a fixture file.
+    """Check a certificate and say what it proves, or recompute a fixture file.
 
     Example: exacthdd check proof.json
     """
-    from exacthdd.fixtures import reading
-    from exacthdd.measures.hyperplane.certificates import checked_claim
-    from exacthdd.verify import check_fixtures
+    from exacthdd import checker
+    from exacthdd.fixtures.reading import FORMATS
+    from exacthdd.fixtures.recomputing import check_fixtures
+    from exacthdd.measures.hyperplane.certificates import checked_claim, points_of
+    from exacthdd.workers import executor_for
 
     limits = limits_from(limit)
     data = read_json(file, limits)
-    result: dict[str, Any] = {
-        "checked": True,
-        "format": require_format(data, *checker.FORMATS, reading.FORMAT),
-    }
-    if result["format"] == reading.FORMAT:
-        result["cases"] = check_fixtures(data, limits)
-        text = f"fixtures checked: all {result['cases']:,} cases agree with exact recomputation"
-    else:
-        claim = checked_claim(data, limits)
-        point = [to_rational(x, limits=limits) for x in claim.point]
-        result |= {"measure": claim.measure, "point": texts(point)}
-        text = checker.statement(claim)
+    kind = require_format(data, *checker.FORMATS, *FORMATS)
+    result: dict[str, object] = {"checked": True, "format": kind}
+    with executor_for(jobs, None) as executor:
+        if kind in FORMATS:
+            result["cases"] = count = check_fixtures(data, limits, executor=executor)
+            agree = f"all {count:,} cases agree" if count > 1 else "the case agrees"
+            text = f"fixtures checked: {agree} with exact recomputation"
+        else:
+            claim = checked_claim(data, limits, executor=executor)
+            text = checker.statement(claim)
+            point, vertices, directions = (
+                list(map(texts, points_of(claim, rows, limits)))
+                for rows in ([claim.point], claim.vertices, claim.directions)
+            )
+            coincident = claim.coincident if claim.measure == "hdd" else None
+            result |= {"measure": claim.measure, "coincident": coincident, "point": point[0]}
+            if claim.depth:
+                result |= {"unique": len(vertices) == 1, "vertices": vertices}
+                result |= {"directions": directions, "depth": data["depth"]}
     print(dumps(result) if as_json else text)
+
+
+def _names(lists: list[str] | None) -> list[str] | None:
+    return [name.strip() for names in lists for name in names.split(",")] if lists else None
+
+
+def _tolerances(flag: str, settings: list[str] | None) -> dict[str, float]:
+    """Settings such as 100 or one-ulp=1e6, by family."""
+    pairs = (setting.rpartition("=") for setting in _names(settings) or ())
+    try:
+        return {name or "*": float(value) for name, _, value in pairs}
+    except ValueError:
+        raise BadParameter("give a number, or FAMILY=NUMBER", param_hint=flag) from None

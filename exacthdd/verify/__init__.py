@@ -7,13 +7,14 @@
 
 from exacthdd.fixtures.families import FAMILIES as FAMILIES
 from exacthdd.fixtures.families import Family as Family
-from exacthdd.fixtures.grading import Report as Report
-from exacthdd.fixtures.grading import Score as Score
 from exacthdd.fixtures.grading import grade as grade
 from exacthdd.fixtures.reading import Case as Case
 from exacthdd.fixtures.reading import fixture_schema as fixture_schema
 from exacthdd.fixtures.reading import load_fixtures as load_fixtures
 from exacthdd.fixtures.recomputing import check_fixtures as check_fixtures
+from exacthdd.fixtures.reports import Failure as Failure
+from exacthdd.fixtures.reports import Report as Report
+from exacthdd.fixtures.reports import Score as Score
 from exacthdd.fixtures.writing import fixtures as fixtures
 from exacthdd.theorems.claim import Claim as Claim
 from exacthdd.theorems.claim import Verdict as Verdict

@@ -140,7 +140,7 @@ def checked_claim(
     from exacthdd.workers import results
 
     try:
-        claim = checker.parse(certificate, partial(require_size, limits))
+        claim = checker.parse(certificate, limits.require)
         if measure not in (None, claim.measure):
             raise CertificateError(f"the certificate is for the measure {claim.measure}")
         if P is not None and sorted(points_of(claim, claim.points, limits)) != sorted(P.points):
@@ -160,12 +160,6 @@ def checked_claim(
             ) from None
         raise CertificateError(str(error)) from None
     return claim
-
-
-def require_size(limits: Limits, name: str, size: int, words: str) -> None:
-    """The checker's limits, as the library's."""
-    if hasattr(limits, name):
-        limits.require(name, size, words)
 
 
 def points_of(claim: "Claim", rows: Sequence[Sequence[Fraction]], limits: Limits) -> list[Point]:
