@@ -30,11 +30,11 @@ UNIT = (
 _HIDDEN_NUMBER = re.compile(
     rf"""
       (?:(?<![\w.])|^[NSEWXYZxyz]) [0-9]*+[.,][0-9]++ (?!\.[0-9])  # A decimal, in anything
-    | ^[-+−]? (?:[$€£¥₹<>≤≥~≈±'(\[{{]++|\w++\s?[=:]) \s?[-+−]?[0-9]  # $4, <5, (3, x=1
+    | ^[-+−]? (?:[$€£¥₹<>≤≥~≈±'(\[{{]++|\w++\s?(?:=|:\s)) \s?[-+−]?[0-9]  # $4, <5, (3, x=1
     | ^[\w.]{{2,}}+ (?:\s?[(\[][-0-9]++[,\s]|[(\[][-0-9])  # POINT (1 2), int64(3)
     | ^[-+−]?[0-9][0-9\s]*+ (?:{UNIT}(?!\w)|[-)\]}};,|*]++$|[°±]|[NSEWij]$)  # 5 mm, 3), 45N
-    | ^[-+−]?[0-9]++ (?:\s?[-+*/;|_d]\s?|\s++-?) [0-9][-0-9\s/;|ij]*+$  # 1+2, 1 1/2, 3;4
-    | ^(?:±|\+/?-|/)$ | ^0x[0-9a-f] | \\(?:frac|sqrt)
+    | ^[-+−]?[0-9]++ (?:\s?[-+*/;|d]\s?|\s++-?) [0-9][-0-9\s/;|ij]*+$  # 1+2, 1 1/2, 3;4
+    | ^(?:±|\+/?-|/)$ | ^0x[0-9a-f] | ^[0-9]{{1,3}}(?:_[0-9]{{3}})++$ | \\(?:frac|sqrt)
     """,
     re.VERBOSE,
 )
@@ -67,6 +67,7 @@ def is_identifier(name: str, others: Sequence[str] = ()) -> bool:
 
     A few names do so only beside certain others: R calls its saved row numbers X.
     """
+    others = others[:_SAMPLE]
     if name in ("X", "i", "k", "n"):
         return "x" in others and "j" not in others
     words = folded(_WORD_BREAK.sub(" ", name))

@@ -8,7 +8,6 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -24,13 +23,14 @@ from exacthdd.io.content import Content
 from exacthdd.io.formats import grid_of
 from exacthdd.io.numerals import is_numeric
 from exacthdd.io.reading import Grid
-from exacthdd.io.summaries import has_summary_word
+from exacthdd.io.summaries import is_summary_word
 from exacthdd.io.values import mark_of
 
 HEAD_LINES = 500
 _NUMBER = r"[-+]?+(?:[0-9]{1,99}+(?:\.[0-9]{0,99}+)?+|\.[0-9]{1,99}+)(?:[eE][-+]?+[0-9]{1,3}+)?+"
 _MOST_DIGITS = 99 + 99 + 999
 _LABEL = r"[\w.:-]{1,99}+"
+_ONES = str.maketrans("0123456789", "1" * 10)
 
 
 class Bulk(NamedTuple):
@@ -57,6 +57,7 @@ def read_bulk(content: Content) -> Bulk | None:
     lines = head[0].split(b"\n")
     delimiter = grid.delimiter
     is_regular = len(sample.lines) == len(lines) and 2 * len(grid.rows) > HEAD_LINES
+    is_regular = is_regular and not any(column.groups for column in (*chosen, *labels))
     if not is_regular or delimiter not in (",", ";", "\t", " ", "|") or delimiter == mark:
         return None
     start = sum(len(line) + 1 for line in lines[: grid.rows[0].line - 1])
@@ -109,14 +110,13 @@ class _Body:
         return np.loadtxt(self._file(), float, None, self._delimiter, usecols=places, ndmin=2)
 
     def texts(self, place: int) -> list[str]:
-        delimiter = self._delimiter.encode() if self._delimiter else None
-        lines = islice(self._file(), len(self._starts) - 1)
-        return [line.split(delimiter)[place].strip(b' "\r\n').decode() for line in lines]
+        cells = np.loadtxt(self._file(), object, None, self._delimiter, usecols=place)
+        return [cell.strip(' "') for cell in cells.tolist()]
 
-    def _file(self) -> io.BytesIO:
+    def _file(self) -> io.TextIOWrapper:
         file = io.BytesIO(self._data)
         file.seek(self._starts[0])
-        return file
+        return io.TextIOWrapper(file, "ascii")
 
     def cells(self, row: int) -> list[str]:
         row = range(len(self._starts) - 1)[row]
@@ -133,13 +133,15 @@ def _needs_a_look(
         if (abs(doubles[:-1].sum(axis=0) - doubles[-1]) < 1e-6 * abs(doubles).sum(axis=0)).all():
             return True  # A total
     for column, cells in zip(labels, texts):
-        if has_summary_word(cells):
+        # Which digits a label has makes no difference to its kind, and few shapes remain.
+        shapes = set("\n".join(cells).translate(_ONES).split("\n"))
+        if any(map(is_summary_word, shapes)):
             return True
         if grid.names and all(map(is_saved_index, grid.names[: column.number])):
             continue
         if not any(map(is_numeric, column.cells)):
-            if any(is_numeric(cell) for cell in set(cells)):
+            if any(map(is_numeric, shapes)):
                 return True
-        elif not all(map(str.isdecimal, cells)) or len(set(map(int, cells))) < len(cells):
+        elif not all(map(str.isdecimal, shapes)) or len(set(map(int, cells))) < len(cells):
             return True  # An identifier must hold distinct integers to the end.
     return False

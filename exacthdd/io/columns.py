@@ -169,6 +169,9 @@ def _coordinates(
         numeric = [columns[j].title for j in labels if any(map(is_numeric, columns[j].cells))]
         hint = f" but the labels {_listed(numeric)}; --columns makes them coordinates"
         raise InputError("no column holds numbers" + hint * bool(numeric))
+    axes = ([*"xy"], [*"xyz"])
+    if len(places) > len(grid.rows) <= 3 and [str(x).lower() for x in columns[0].cells] in axes:
+        raise InputError("the table has a column for each point; transpose it")
     groups = dict.fromkeys(group for j in places for group in columns[j].groups)
     positions = [group for group in groups if _POSITION.fullmatch(group)]
     inner = [j for j in places if positions and positions[-1] in columns[j].groups]

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING, Protocol
 
 from exacthdd.errors import HDDError, InputError, inert, quoted
@@ -24,6 +25,7 @@ _MARKS = (
 )
 _COMPRESSED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bzip2>BZh[1-9]1AY&SY)|(?P<xz>\xfd7zXZ\0)")
 _LINE_END = re.compile("\r\r\n|\r\n|[\r\n\x85\u2028\u2029]")
+_MOST_WORDS = 10_000
 _FENCE = re.compile(r"\s*```[\w+-]*\s*")
 
 
@@ -51,8 +53,8 @@ class Content:
         if "```" in text:
             lines = ["" if _FENCE.fullmatch(line) else line for line in lines]
         for number, line in enumerate(lines, 1):
-            if len(line) > self.how.limits.digits:
-                longest = max((m.end() - m.start() for m in _long_runs(line)), default=0)
+            if len(line) > max(self.how.limits.digits, 20):
+                longest = max(map(len, re.findall("[0-9]{20,}", line)), default=0)
                 self.how.limits.require(
                     "digits", longest, f"line {number}: a number has {{}} digits"
                 )
@@ -67,14 +69,10 @@ class Content:
 
     def statements(self) -> Iterator[Row]:
         """The lines that are neither blank nor comments, each split into its words."""
-        for number, line in enumerate(self.lines, 1):
+        for number, line in compress(enumerate(self.lines, 1), self.lines):
             text = line.partition("#")[0].strip()
             if text and not text.startswith(("//", "% ")):
-                yield Row(number, text.split(), text)
-
-
-def _long_runs(line: str) -> Iterator[re.Match[str]]:
-    return re.finditer("[0-9]{20,}", line)
+                yield Row(number, text.split(maxsplit=_MOST_WORDS), text)
 
 
 def read_stream(file: Stream, limits: Limits, what: str = "the input has") -> bytes:

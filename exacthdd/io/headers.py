@@ -88,7 +88,11 @@ def comment_names(comment: str, first: Row, delimiter: str | None) -> list[str] 
     is_prose = _PROSE.search(text) and not re.search(r"\b[xy]\b", text)
     if len(names) != width or len(set(names)) < width or is_prose or ":" in text:
         return None
-    return None if any(map(is_numeric, names)) or all(map(_UNITS.fullmatch, names)) else names
+    return None if any(map(is_numeric, names)) or all(map(_is_unit, names)) else names
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(_DASHES.fullmatch(cell) or _UNITS.fullmatch(cell))
 
 
 def below_header(
@@ -103,7 +107,7 @@ def below_header(
         labels = [cell for j, cell in enumerate(cells) if j not in numeric]
         if any(map(_is_data, values)) or any(map(is_numeric, labels)):
             break
-        is_unlabelled = all(_DASHES.fullmatch(x) or _UNITS.fullmatch(x) for x in labels)
+        is_unlabelled = all(map(_is_unit, labels))
         upper = [name for j, name in enumerate(names) if j in numeric]
         is_group = "" in upper[1:] or len(set(upper)) < len(upper) or upper == [""]
         if any(map(_UNITS.fullmatch, values)) and not (is_group or "x" in values):

@@ -8,7 +8,7 @@ from itertools import dropwhile, islice, pairwise
 from exacthdd.errors import InputError, quoted
 from exacthdd.geometry.labels import hides_number
 from exacthdd.io.headers import below_header, comment_names, names_in, plain_names
-from exacthdd.io.numerals import is_missing, is_numeric
+from exacthdd.io.numerals import is_missing, is_numeric, plain
 from exacthdd.io.reading import Grid, Reading, Row, line_list
 
 _SAMPLE = 200
@@ -50,7 +50,8 @@ def laid_out(
         width = max((len(row.cells) for row in rows[:end]), default=0)
         if names is None and end:
             rows[0] = rows[0]._replace(cells=[*rows[0].cells, *[""] * (width - len(rows[0].cells))])
-    return Grid(names, rows[:end], delimiter=delimiter)
+    is_numbered = names is None and _are_row_numbers(rows[: min(end, _SAMPLE)])
+    return Grid(names, rows[:end], "line", frozenset([0] * is_numbered), delimiter)
 
 
 class _Shape:
@@ -83,9 +84,7 @@ class _Shape:
         )
         top, body = rows[: min(start, _SAMPLE)], rows[start : start + _SAMPLE]
         places = [i for i in range(len(top)) if self._is_header(top, i, body)]
-        while len(places) > 1 and self._is_title(
-            top[places[0]], top[places[0] + 1], top[places[1]]
-        ):
+        while len(places) > 1 and self._is_title(top[places[0] : places[1] + 1]):
             places.pop(0)
         if places and not any(self._may_be_lost(row) for row in top[: places[0]]):
             return places[0], names_in(top[places[0]], body, self.delimiter)
@@ -126,9 +125,10 @@ class _Shape:
             and (_extent(Row(0, names)) >= self.width or is_last)
         )
 
-    def _is_title(self, row: Row, following: Row, later: Row) -> bool:
-        """Set off by a blank line, or written as prose where the later line of names is not."""
-        if following.line > row.line + 1 or str(row.cells[0]).endswith(":"):
+    def _is_title(self, rows: list[Row]) -> bool:
+        """Whether the first line is set off from the names in the last, or is prose as they are not."""
+        row, later = rows[0], rows[-1]
+        if later.line - row.line >= len(rows) or str(row.cells[0]).endswith(":"):
             return True
         if _filled(row) > 1 and self.delimiter != " ":
             return f"{self.delimiter} " in row.text and f"{self.delimiter} " not in later.text
@@ -161,6 +161,18 @@ def _counts_up(cells: Sequence[object]) -> bool:
     return list(map(str, cells)) == list(map(str, range(len(cells))))
 
 
+def _are_row_numbers(rows: list[Row]) -> bool:
+    """Whether the lines begin as those of a list do, 1) 2) 3), or with R's row names "1" "2"."""
+    if len(rows) < 2 or len(rows[0].cells) < 2:
+        return False
+    if all(re.fullmatch(r'"[0-9]+"[^"]+', row.text) for row in rows):
+        return len({row.cells[0] for row in rows}) == len(rows)
+    marked = [re.fullmatch("([0-9]+)[.):]", str(row.cells[0])) for row in rows]
+    numbers = [match[1] for match in marked if match]
+    is_numpy = any(str(cell).endswith(".") for row in rows for cell in row.cells[1:])
+    return len(numbers) == len(rows) and _counts_up(["0", *numbers]) and not is_numpy
+
+
 def _is_pandas_header(rows: list[Row]) -> bool:
     """Whether the first line is pandas' names 0, 1, 2 beside an index."""
     first, last = rows[0].cells, rows[-1].cells
@@ -178,7 +190,7 @@ def _without_header(
 ) -> tuple[list[str] | None, list[Row]]:
     """Names from a comment or from a line of years; or else a notice if the first line is odd."""
     first, rest = rows[0], rows[1:_SAMPLE]
-    if below_title and delimiter in (",", " ") and all(is_numeric(r.text.strip()) for r in rows):
+    if below_title and delimiter in (",", " ") and all(map(_is_one_number, rows)):
         raise InputError(
             f"line {first.line}: {quoted(first.text.strip())} is ambiguous: it could be one "
             "number under a header, or several under a title. For one, name its decimal mark with "
@@ -205,6 +217,10 @@ def _without_header(
     if are_years or is_odd or not all(is_numeric(x) or is_missing(x) for x in first.cells):
         notices.append(f"line {first.line} was read as data; --header reads it as names")
     return None, rows
+
+
+def _is_one_number(row: Row) -> bool:
+    return any(plain(row.text.strip(), mark) for mark in ".,")
 
 
 def _is_year(text: str) -> bool:

@@ -6,7 +6,7 @@ Doubles serve here to recognise a printed statistic. No point's value depends on
 import math
 import re
 import statistics
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -37,10 +37,9 @@ _KINDS = (
     _Kind(r"min(imum)?", (min,), False),
     _Kind(r"max(imum)?", (max,), False),
     _Kind(r"n|count", (len,), False),
-    _Kind(r"sem?|cv|iqr|range|mode|q[13]|[0-9]{2}%", (), False),
+    _Kind(r"sem?|cv|iqr|range|mode|q[0-9]|[0-9]{2}%", (), False),
 )
 _ANY_KIND = re.compile("|".join(f"(?:{kind.words})" for kind in _KINDS))
-_CHECKED = re.compile("|".join(f"(?:{kind.words})" for kind in _KINDS if kind.statistics))
 _KEEP = "--all-rows reads every row as a point"
 
 
@@ -51,10 +50,9 @@ class Printed(NamedTuple):
     unit: float
 
 
-def has_summary_word(labels: Iterable[str]) -> bool:
-    """Whether any of these labels could name a statistic. Numbers in them make no difference."""
-    stems = set(re.sub("[0-9]+", "1", "\n".join(labels)).split("\n"))
-    return any(_CHECKED.fullmatch(_words(stem)) for stem in stems)
+def is_summary_word(label: str) -> bool:
+    """Whether a label could name a statistic."""
+    return _ANY_KIND.fullmatch(_words(label)) is not None
 
 
 def _words(label: object) -> str:
@@ -139,13 +137,13 @@ class _Population:
         given = [(j, x) for j, x in enumerate(row) if x]
         if not self._columns or not (kind.sure or len(given) == len(row)):
             return False
+        # Without a label, only decimals may have been rounded.
+        slack = [x.unit / 2 * bool(label or x.unit < 1) + 1e-12 * abs(x.value) for _, x in given]
         return all(
             any(
-                abs(self._value(statistic, j) - x.value)
-                <= x.unit / 2 * bool(label or x.unit < 1) + 1e-12 * abs(x.value)
-                for statistic in kind.statistics
+                abs(self._value(statistic, j) - x.value) <= allowed for statistic in kind.statistics
             )
-            for j, x in given
+            for (j, x), allowed in zip(given, slack)
         )
 
     def below(self, row: Sequence[Printed | None]) -> bool:

@@ -46,7 +46,7 @@ def exact_points(
         for column, found in zip(chosen, row):
             if found is None and (not how.drop_missing or isinstance(column.cells[i], Unreadable)):
                 raise InputError(
-                    f"{_place(grid, i, column)}: {_problem(column.cells[i], value, i)}"
+                    f"{_place(grid, i, column)}: {_problem(column.cells[i], value, i == 0 and bool(grid.delimiter))}"
                 )
         dropped.append(grid.rows[i].line)
     if dropped:
@@ -76,13 +76,13 @@ def _values(grid: Grid, column: Column, value: Callable[[object], mpq]) -> list[
     return values
 
 
-def _problem(cell: object, value: Callable[[object], mpq], i: int) -> str:
+def _problem(cell: object, value: Callable[[object], mpq], is_first: bool) -> str:
     if isinstance(cell, Unreadable):
         return cell.reason
     try:
         return str(value(cell))
     except InputError as error:
-        first = "; --header or --skip passes over leading lines" * (i == 0)
+        first = "; --header or --skip passes over leading lines" * is_first
         return f"{error}. --drop-missing drops such rows, and --columns leaves a column out{first}"
 
 

@@ -28,11 +28,16 @@ def read(content: Content) -> Grid | None:
     width = _width(second, content)
     if (len(stated) == 1 < width) or (len(stated) == 2 < width and width in stated):
         return _below([first], stated, content)
+    if _width(first, content) != len(stated):
+        return None
     count = sum(1 for _ in content.statements()) - 1
     is_size = sorted(stated) == [2, count]
-    if count < 3 or not (is_size or stated[0] == count) or _width(first, content) != len(stated):
+    decimals = sum("." in row.text for row in head) / len(head)
+    above_decimals = decimals >= 1 / 2
+    # Perhaps the count of a file that was cut short, or that ends with a mark such as 0 0
+    is_near = stated[1:] == [2] and stated[0] >= count - 1 > 3 and decimals >= 3 / 4
+    if count < 3 or not (is_size or is_near or stated[0] == count):
         return None
-    above_decimals = 2 * sum("." in row.text for row in head) >= len(head)
     is_spaced = not re.search("[,;]", first.text)
     doubt = f"line {first.line}, {quoted(first.text)}, could be a point or count the rows below it"
     if is_size and is_spaced and above_decimals:

@@ -12,22 +12,28 @@ from exacthdd.io.content import Content
 from exacthdd.io.layout import laid_out
 from exacthdd.io.numerals import is_missing, is_numeric, plain, quantity
 from exacthdd.io.reading import Grid, Row, line_list
+from exacthdd.limits import Limits
 
 DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "space": " "}
 _PADDING = " \t\u00a0\u200b\u2009\u202f\u3000\x0b\x0c\n"
-_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+_POINT = r"(?:POINT ?Z? ?)?[(\[][-+−0-9.eE/ ]++[,;][-+−0-9.eE/,; ]++[)\]]"
+_WORD = re.compile(rf'"((?:[^"]|"")*+)"(?!\S)|({_POINT}(?!\S)|\S+)')
 _PHRASE = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+(?: \S+)*)')
 _MAY_BE_COMMENT = re.compile(r"\s*+[-#/%:|+=]")
 _REMARK = re.compile(r"(.*?)\s*(?:#|//|(?<=\s)(?:% |!))")
 _SAMPLE = 200
 _WIDEST = 2000
+_MOST_CELLS = 100_000
 _FIELD_LIMIT = threading.RLock()
 
 
 def read(content: Content, without: Collection[int] = ()) -> Grid:
     """The table in any text, without the lines of these numbers."""
     how, notices = content.how, content.notices
-    lines = ["" if i in without else line for i, line in enumerate(content.lines, 1)]
+    lines = content.lines.copy()
+    for number in without:
+        lines[number - 1] = ""
+    _require_short(lines, how.limits)
     delimiter = how.delimiter
     if declared := re.fullmatch('"?sep=(.)"?', lines[0].strip(" ")):  # Excel's hint
         delimiter, lines[0] = delimiter or declared[1], ""
@@ -57,6 +63,19 @@ def read(content: Content, without: Collection[int] = ()) -> Grid:
     return laid_out(rows, how, delimiter, notices, comments)
 
 
+def _require_short(lines: list[str], limits: Limits) -> None:
+    """Refuse a line with more cells, or with a longer word, than any table could use."""
+    for number, line in enumerate(lines, 1):
+        if len(line) > _MOST_CELLS:
+            parts = re.split(
+                r"[\s,;|]++", line, maxsplit=max(_MOST_CELLS, min(limits.dimension, len(line)))
+            )
+            if len(parts) > _MOST_CELLS:
+                limits.require("dimension", len(parts), f"line {number} has {{}} cells or more")
+            if (longest := max(map(len, parts))) > 3 * limits.digits:
+                limits.require("digits", longest, f"line {number}: a cell has {{}} characters")
+
+
 @contextmanager
 def _long_fields(digits: int) -> Iterator[None]:
     """The csv module has one limit for the whole process. A fraction must fit it twice over."""
@@ -72,7 +91,7 @@ def _long_fields(digits: int) -> Iterator[None]:
 def _is_comment(line: str) -> bool:
     if not _MAY_BE_COMMENT.match(line):
         return False
-    if "---" in line and not line.strip("-:|+ \t"):  # The rule under a header
+    if re.search("---|===", line) and not line.strip("-=:|+ \t"):  # The rule under a header
         return True
     first = re.split("[,;|\t]", line, maxsplit=1)[0].strip()
     if first in ("#", "%"):  # Alone it is a comment; before a delimiter it is a column's name.
@@ -109,13 +128,16 @@ def _labelled_with_hash(
 
 def _without_remark(row: Row, delimiter: str) -> Sequence[object]:
     """The cells before a comment that follows a number. They are the row's own if there is none."""
-    if not re.search("[#!]|//|% ", row.text):
+    if not re.search("[#!]|//| (%|--|;) ", row.text):
         return row.cells
     cells = list(map(str, row.cells))
     first = next((j for j, cell in enumerate(cells) if is_numeric(cell)), len(cells))
     last = max((j for j, cell in enumerate(cells) if is_numeric(cell)), default=0)
     for j, cell in enumerate(cells):
         if delimiter == " " and j > first and cell in ("#", "//"):
+            return cells[:j]
+        is_before_word = j + 1 < len(cells) and not is_numeric(cells[j + 1])
+        if delimiter == " " and j > first and cell in ("%", "!", "--", ";") and is_before_word:
             return cells[:j]
         remark = _REMARK.match(cell[:_SAMPLE])
         if remark and is_numeric(remark[1]):
@@ -143,11 +165,19 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
         word = _PHRASE if _has_phrases(lines) else _WORD
         for number, line in enumerate(lines, 1):
-            found = word.findall(line.rstrip().rstrip(ends))
-            yield Row(number, [(a or b).strip(_PADDING) for a, b in found], line)
+            if line:
+                found = word.findall(line.rstrip().rstrip(ends))
+                yield Row(number, [(a or b).strip(_PADDING) for a, b in found], line)
         return
     ends = ";" * (delimiter == ",")
-    text = (line.rstrip(" ").rstrip(ends) + "\n" for line in lines)
+    gap = re.escape(delimiter)
+    point = re.compile(
+        f"(^|{gap}) *+({_POINT})(?= *+(?:{gap}|$))"
+    )  # One cell, though not in quotes
+    text = (
+        (point.sub(r'\1"\2"', line) if _has_point(line) else line).rstrip(" ").rstrip(ends) + "\n"
+        for line in lines
+    )
     reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:
@@ -158,10 +188,15 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
                     _is_unsplit(line) for line in swallowed if '"' not in line
                 ):
                     raise InputError(f"line {number}: a quotation mark is not closed")
-            yield Row(number, [cell.strip(_PADDING) for cell in cells], lines[number - 1])
+            if cells:
+                yield Row(number, [cell.strip(_PADDING) for cell in cells], lines[number - 1])
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"line {number}: {error}") from None
+
+
+def _has_point(line: str) -> bool:
+    return ("(" in line or "[" in line) and '"' not in line
 
 
 def _has_phrases(lines: list[str]) -> bool:

@@ -9,7 +9,9 @@ from exacthdd.io.reading import Grid
 from exacthdd.io.trees import grid_of_tree
 
 _PROMPT = re.compile(
-    r"^ *(?:>>>?|sage:|julia>|(?:In|Out) ?\[[0-9]+\] ?(?::=|[:=])|\.{3,4}: )", re.M
+    r"^ *(?:>>>?|sage:|julia>|(?:In|Out) ?\[[0-9]+\] ?(?::=|[:=])|\.{3,4}: |"
+    r"import .*|from \S+ import .*)",
+    re.M,
 )
 _COMMENT = re.compile(r"""("[^"\n]*+"|'[^'\n]*+')|(?:#|//|% ).*+""")
 _NAME = r"""(?P<name>[\w.]++|"[^"]*+"|'[^']*+')\s*+(?:=>|:=|<-|->|[:=])\s*+"""
@@ -29,11 +31,10 @@ class _NotAListError(Exception):
 
 def read(content: Content) -> Grid | None:
     """One list of points; or several points, each perhaps with a name."""
-    if not _OPENING.match(_PROMPT.sub("", content.text[:10_000]).lstrip()):
+    if not _OPENING.match(_bare(content.text[:10_000]).lstrip()):
         return None
-    text = _COMMENT.sub(lambda match: match[1] or "", _PROMPT.sub("", content.text))
     try:
-        items = [_named(item) for item in _top_items(text)]
+        items = [_named(item) for item in _top_items(_bare(content.text))]
         trees = [_container(value, 0) for _, value in items]
     except _NotAListError:
         return None
@@ -41,11 +42,16 @@ def read(content: Content) -> Grid | None:
     if len(trees) == 1:
         is_point = items[0][1].startswith("(") and "(" not in items[0][1][1:]
         return grid_of_tree(trees if is_point else trees[0], content)
-    if not any(names):
+    if not any(names[1:]):  # A name before the first is that of the whole list.
         return grid_of_tree(trees, content)
     if not all(names) or len(set(names)) < len(names):
         raise InputError("the lists need a name of their own each, or none at all")
     return grid_of_tree(dict(zip(names, trees)), content)
+
+
+def _bare(text: str) -> str:
+    """The text without prompts, imports and comments."""
+    return _COMMENT.sub(lambda match: match[1] or "", _PROMPT.sub("", text))
 
 
 def _top_items(text: str) -> Iterator[str]:
