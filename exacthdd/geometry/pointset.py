@@ -1,16 +1,17 @@
 """Exact point sets and their policies."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import Literal, NoReturn, TypeAlias, cast
 
 from exacthdd.arithmetic.rationals import FloatPolicy
 from exacthdd.arithmetic.scalars import Point
 from exacthdd.errors import InputError, require_choice, require_iterable
+from exacthdd.geometry.frames import is_frame, named_columns
 from exacthdd.geometry.hyperplanes import Hyperplane
 from exacthdd.geometry.prepared import Policies, Prepared
-from exacthdd.geometry.rows import column_names, exact_table
+from exacthdd.geometry.rows import exact_table, series_labels
 from exacthdd.limits import DEFAULT_LIMITS, Limits, require_limits
 
 Points: TypeAlias = object
@@ -26,6 +27,10 @@ class PointSet:
     `coincident="count"` counts a hyperplane once per subset, and `"distinct"` once in all.
     `degenerate="skip"` passes over affinely dependent subsets, and `"raise"` refuses them.
 
+    `columns` names the coordinates, and `labels` the rows; a data frame brings both. Its columns of
+    text, categories, dates and identifiers are no coordinates, unless `columns` has a name for
+    every column. Names and labels take no part in equality.
+
     >>> P = hdd.PointSet([(0.1, "1/3"), (2, 0), (2, 0)])
     >>> P, P.points[0], P.degenerate_subsets
     (PointSet(3 points in 2-D), (mpq(1,10), mpq(1,3)), 1)
@@ -34,6 +39,7 @@ class PointSet:
     points: tuple[Point, ...]
     dim: int
     columns: tuple[str, ...] | None
+    labels: tuple[Hashable, ...] | None = None
     floats: FloatPolicy
     coincident: Literal["count", "distinct"]
     degenerate: Literal["skip", "raise"]
@@ -47,26 +53,34 @@ class PointSet:
         degenerate: Literal["skip", "raise"] = "skip",
         *,
         columns: Iterable[str] | None = None,
+        labels: Iterable[Hashable] | None = None,
         limits: Limits = DEFAULT_LIMITS,
     ) -> None:
         require_choice("floats", floats, ("decimal", "binary"))
         require_choice("coincident", coincident, ("count", "distinct"))
         require_choice("degenerate", degenerate, ("skip", "raise"))
         require_limits(limits)
+        names = None if columns is None else tuple(map(str, require_iterable("columns", columns)))
+        own_names, own_labels = None, series_labels(rows)
         if isinstance(rows, PointSet):
-            names, rows = rows.columns, rows.points
-        else:
-            names = column_names(rows)
+            own_names, own_labels, rows = rows.columns, rows.labels, rows.points
+        elif is_frame(rows):
+            rows = frame = named_columns(rows, count=len(names or ()))
+            own_names, own_labels = frame.names, frame.labels
         points = exact_table(rows, floats, limits)
         if not points:
             raise InputError("there are no points")
-        names = names if columns is None else tuple(map(str, require_iterable("columns", columns)))
+        names = own_names if names is None else names
         if names is not None and len(names) != len(points[0]):
             raise InputError(f"{len(names)} column names for {len(points[0])} coordinates")
+        labels = own_labels if labels is None else tuple(require_iterable("labels", labels))
+        if labels is not None and len(labels) != len(points):
+            raise InputError(f"{len(labels)} labels for {len(points)} points")
         vars(self).update(
             points=points,
             dim=len(points[0]),
             columns=names,
+            labels=labels,
             floats=floats,
             coincident=coincident,
             degenerate=degenerate,

@@ -45,7 +45,7 @@ def as_queries(P: PointSet, table: object) -> Queries:
         return table
     names, labels = P.columns or (), None
     if isinstance(table, PointSet):
-        labels = getattr(table, "labels", None)
+        labels = table.labels
         if places := places_of(names, table.columns or ()):
             table = [[point[j] for j in places] for point in table]
         else:

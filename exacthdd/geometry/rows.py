@@ -15,11 +15,6 @@ from exacthdd.geometry.labels import places_of, require_same_order
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 
 
-def column_names(table: object) -> tuple[str, ...] | None:
-    """The names of a frame's coordinates."""
-    return named_columns(table).names if is_frame(table) else None
-
-
 def series_labels(table: object) -> Labels | None:
     """The index of a pandas Series."""
     index = getattr(table, "index", None)
@@ -46,6 +41,10 @@ def raw_rows(table: Any, what: str) -> list[Any]:
 
 def exact_table(table: Any, floats: FloatPolicy, limits: Limits) -> tuple[Point, ...]:
     """The points of a table. An array of finite doubles needs no test of each number."""
+    if isinstance(table, NamedColumns):
+        columns = [field.values for field in table.coordinates]
+        if all(type(c) is np.ndarray and c.dtype == np.float64 and c.ndim == 1 for c in columns):
+            table = np.column_stack(columns)
     is_plain = type(table) is np.ndarray and table.dtype == np.float64 and table.ndim == 2
     if (
         is_plain
@@ -148,7 +147,7 @@ def double_rows(table: Any, dim: int) -> NDArray[np.float64] | None:
         columns = [field.values for field in table.coordinates]
         if not all(c.dtype == np.float64 or c.dtype.kind in "iu" for c in columns):
             return None
-        if any(np.ma.is_masked(column) for column in columns):
+        if any(np.ma.is_masked(column) or column.ndim > 1 for column in columns):
             return None
         table = np.column_stack(columns)
         whole = True

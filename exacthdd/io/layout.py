@@ -126,7 +126,7 @@ class _Shape:
         )
 
     def _is_title(self, rows: list[Row]) -> bool:
-        """Whether the first line is set off from the names in the last, or is prose as they are not."""
+        """Whether the first line is set off from the last, or is prose as that is not."""
         row, later = rows[0], rows[-1]
         if later.line - row.line >= len(rows) or str(row.cells[0]).endswith(":"):
             return True

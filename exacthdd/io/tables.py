@@ -84,6 +84,7 @@ def read_table(source: object, how: Reading) -> Table[PointSet]:
             how.coincident,
             how.degenerate,
             columns=table.columns,
+            labels=_first_labels(table),
             limits=how.limits,
         )
     return Table(P, table.rows, table.labels, table.notices, table.columns)
@@ -97,8 +98,9 @@ def read_queries(source: object, P: PointSet, how: Reading) -> Table[Queries]:
             table = Table(bulk.queries, rows, bulk.labels, content.notices, bulk.names)
         else:
             exact = _table(content)
-            labels = tuple(exact.labels[0][1]) if exact.labels else None
-            queries = Queries(len(exact.points), exact.points.__getitem__, None, labels)
+            queries = Queries(
+                len(exact.points), exact.points.__getitem__, None, _first_labels(exact)
+            )
             table = Table(queries, exact.rows, exact.labels, exact.notices, exact.columns)
         if len(table.columns) != P.dim:
             raise InputError(
@@ -107,6 +109,10 @@ def read_queries(source: object, P: PointSet, how: Reading) -> Table[Queries]:
         if not any(name.startswith("column ") for name in table.columns):
             require_same_order(P.columns or (), table.columns)
     return table
+
+
+def _first_labels(table: Table[object]) -> tuple[str, ...] | None:
+    return next((tuple(cells) for _, cells in table.labels if any(cells)), None)
 
 
 @contextmanager

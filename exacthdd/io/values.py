@@ -45,9 +45,8 @@ def exact_points(
             continue
         for column, found in zip(chosen, row):
             if found is None and (not how.drop_missing or isinstance(column.cells[i], Unreadable)):
-                raise InputError(
-                    f"{_place(grid, i, column)}: {_problem(column.cells[i], value, i == 0 and bool(grid.delimiter))}"
-                )
+                problem = _problem(column.cells[i], value, i == 0 and bool(grid.delimiter))
+                raise InputError(f"{_place(grid, i, column)}: {problem}")
         dropped.append(grid.rows[i].line)
     if dropped:
         notices.append(

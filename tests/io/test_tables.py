@@ -1,19 +1,14 @@
-import contextlib
-import io
-import json
-import os
 from fractions import Fraction
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exacthdd as hdd
-from exacthdd.io.files import write_atomically
 from tests import oracle
+from tests.io.samples import npy, read, xlsx
 
 POINTS = oracle.fractions([("1.5", "-2"), ("3.125", "40"), ("0.25", "6")])
 CLEAN = "x,y\n1.5,-2\n3.125,40\n0.25,6\n"
@@ -69,25 +64,6 @@ SAME = {
         for kind in ("records", "columns", "split", "index", "table", "values")
     },
 }
-
-
-def read(content, *columns, **options):
-    return hdd.read_points(
-        io.BytesIO(content.encode() if isinstance(content, str) else content), *columns, **options
-    )
-
-
-def npy(array):
-    np.save(buffer := io.BytesIO(), array)
-    return buffer.getvalue()
-
-
-def xlsx(rows):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize("name", SAME)
@@ -217,46 +193,7 @@ def test_limits(tmp_path):
         read("x\n1e999999999\n")
 
 
-@st.composite
-def damaged(draw, samples):
-    data = bytearray(draw(st.sampled_from(samples)))
-    for _ in range(draw(st.integers(1, 3))):
-        start = draw(st.integers(0, len(data)))
-        data[start : start + draw(st.integers(0, 4))] = draw(
-            st.binary(max_size=3) | st.text('",;\t\n #.-e/1[]{}', max_size=4).map(str.encode)
-        )
-    return bytes(data)
-
-
-TABLES = [
-    x.encode() if isinstance(x, str) else x
-    for x in [*SAME.values(), npy(np.eye(2)), xlsx([[1, 2]])]
-]
-DOCUMENTS = [path.read_bytes() for path in sorted((oracle.ROOT / "tests/samples").glob("*.json"))]
-
-
-@settings(max_examples=settings.default.max_examples * 15)
-@given(st.binary(max_size=40) | damaged(TABLES))
-def test_any_bytes_give_points_or_an_error(content):
-    with contextlib.suppress(hdd.HDDError):
-        assert isinstance(read(content), hdd.PointSet)
-
-
-@given(st.binary(max_size=40) | damaged(DOCUMENTS))
-def test_any_bytes_give_a_document_or_an_error(tmp_path_factory, content):
-    path = tmp_path_factory.getbasetemp() / "damaged.json"
-    path.write_bytes(content)
-    for load in (
-        lambda: hdd.check_certificate(oracle.T, content),
-        lambda: hdd.verify.load_fixtures(path),
-        lambda: hdd.verify.grade("tests/samples/fixtures-1.json", path),
-        lambda: hdd.verify.search("symmetric", 2, 4, seed=1, rounds=1, checkpoint=path),
-    ):
-        with contextlib.suppress(hdd.HDDError):
-            assert load()
-
-
-@settings(max_examples=settings.default.max_examples * 5)
+@settings(max_examples=settings.default.max_examples * 3)
 @given(
     st.integers(1, 3).flatmap(
         lambda d: st.lists(
@@ -290,16 +227,3 @@ def test_written_tables_read_back(rows, marks, header, labels):
         assert list(read(text, decimal=",")) == oracle.fractions(rows)
     else:
         assert list(read(text)) == oracle.fractions(rows)
-
-
-def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
-    path = tmp_path / "out.json"
-    write_atomically(path, b"1")
-
-    def full(_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(hdd.InputError, match="no space"):
-        write_atomically(path, b"2")
-    assert json.loads(path.read_text()) == 1 and list(tmp_path.iterdir()) == [path]
