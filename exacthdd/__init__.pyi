@@ -1,5 +1,6 @@
 from . import plot as plot
 from . import verify as verify
+from .arithmetic.numberfields import Algebraic as Algebraic
 from .arithmetic.quotient import Quotient as Quotient
 from .arithmetic.sqrtsum import SqrtSum as SqrtSum
 from .arithmetic.sqrtsum import sqrt as sqrt
@@ -15,6 +16,9 @@ from .geometry.arrangement import Flat as Flat
 from .geometry.arrangement import Vertex as Vertex
 from .geometry.hyperplanes import Hyperplane as Hyperplane
 from .geometry.pointset import PointSet as PointSet
+from .geometry.shapes import platonic_solid as platonic_solid
+from .geometry.shapes import regular_polygon as regular_polygon
+from .geometry.shapes import regular_simplex as regular_simplex
 from .io.tables import read_points as read_points
 from .limits import Limits as Limits
 from .measures.batches import depths as depths

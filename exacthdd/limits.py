@@ -20,7 +20,7 @@ class Limits:
     """Decimal digits of one number, or of the common denominator of a point set."""
     dimension: int = 32
     """Coordinates of a point."""
-    degree: int = 128
+    degree: int = 64
     """Degree of the number field that holds irrational coordinates."""
     subsets: int = 10**10
     """Subsets streamed through compiled code by `median`, `oja_median` and `depths`."""

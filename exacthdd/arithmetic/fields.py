@@ -7,18 +7,24 @@ rationals has one form whichever field it came from, and takes the rational shor
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 
 from gmpy2 import mpq
 
 from exacthdd.arithmetic.rationals import as_rational
 from exacthdd.arithmetic.real import ExactReal, beside_float
-from exacthdd.arithmetic.scalars import Entry, Scalar, Vector, magnitude, ratio
+from exacthdd.arithmetic.scalars import Entry, Scalar, Vector, ratio, sign
 from exacthdd.errors import InputError
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 
 
 class Field(ABC):
     """What the algorithms ask of a whole field. Only the square root has no default."""
+
+    degree = 1
+    """What the limit `degree` counts."""
+    recording = False
+    """Whether the numbers depend on a parameter, so that only their signs may be asked for."""
 
     @abstractmethod
     def square_root(self, value: Entry) -> Scalar | None:
@@ -30,11 +36,13 @@ class Field(ABC):
 
     def primitive(self, vector: Sequence[Entry]) -> Vector:
         """One positive multiple that stands for all those of a non-zero vector."""
-        inverse = ratio(1, magnitude(next(filter(None, vector))))
-        return tuple([x * inverse for x in vector])
+        first = next(filter(None, vector))
+        side = sign(first)
+        inverse = ratio(side, first)
+        return tuple([side if x is first else x * inverse for x in vector])
 
-    def joined(self, other: "Field", limits: Limits) -> "Field":
-        """A field that holds this one and a different one."""
+    def joined(self, others: Sequence["Field"], limits: Limits) -> "Field":
+        """A field that holds this one and some different ones."""
         raise InputError("these numbers are of kinds that do not mix")
 
     def element(self, value: Scalar) -> Scalar:
@@ -48,7 +56,7 @@ def _arithmetic(
     reflected: bool = False,
 ) -> Callable[["Element", Entry], Scalar]:
     def method(self: "Element", other: Entry) -> Scalar:
-        operand = other if isinstance(other, Element) else as_rational(other)
+        operand = other if isinstance(other, (Element, mpq)) else as_rational(other)
         if operand is None:
             return beside_float(self, other, on_floats, reflected)  # type: ignore[return-value]
         return operation(self, operand)
@@ -93,6 +101,16 @@ class Element(ExactReal):
     def __abs__(self) -> "Element":
         return -self if self.sign() < 0 else self
 
+    def __bool__(self) -> bool:
+        return True
+
+    def _scalar(self, limits: Limits) -> Scalar:
+        return self
+
+    def _size(self) -> int:
+        """About the bits of the longest integer that describes it."""
+        return 1
+
     def _rational(self) -> mpq | None:
         return None
 
@@ -108,19 +126,19 @@ def field_of(
     values: Iterable[object], field: Field | None = None, limits: Limits = DEFAULT_LIMITS
 ) -> Field | None:
     """A field that holds the values, and `field` too. None stands for the rationals."""
-    for value in values:
-        if isinstance(value, Element) and value.field is not field:
-            field = join(field, value.field, limits)
-    return field
+    found = (value.field for value in values if isinstance(value, Element))
+    first, *others = dict.fromkeys(chain([field] if field else [], found)) or [None]
+    return first.joined(others, limits) if first and others else first  # type: ignore[arg-type]
 
 
-def join(
-    first: Field | None, second: Field | None, limits: Limits = DEFAULT_LIMITS
-) -> Field | None:
-    """A field that holds both."""
+def join(first: Field | None, second: Field | None) -> Field | None:
+    """A field that holds both. One that a raised limit has allowed stays allowed."""
     if first is None or second is None or first is second:
         return first or second
-    return first.joined(second, limits)
+    degree = max(DEFAULT_LIMITS.degree, first.degree, second.degree)
+    return first.joined(
+        [second], DEFAULT_LIMITS if degree == DEFAULT_LIMITS.degree else Limits(degree=degree)
+    )
 
 
 def enclosure(value: Entry, bits: int = 64) -> tuple[mpq, mpq]:

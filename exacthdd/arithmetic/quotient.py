@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
-from exacthdd.arithmetic.fields import Element
+from exacthdd.arithmetic.fields import Element, field_of
 from exacthdd.arithmetic.printing import latex_of
 from exacthdd.arithmetic.real import ExactReal
+from exacthdd.arithmetic.scalars import Scalar
 from exacthdd.arithmetic.sqrtsum import SqrtSum, of_pairs
+from exacthdd.limits import Limits
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -51,6 +53,14 @@ class Quotient(ExactReal):
         ratio = next((c for c, r in probe.terms if r == 1), mpq(0))
         is_ratio = self.numerator == self.denominator * ratio
         return ratio if is_ratio and isinstance(ratio, mpq) else None
+
+    def _scalar(self, limits: Limits) -> Scalar:
+        if (value := self._rational()) is not None:
+            return value
+        parts = [self.numerator._scalar(limits), self.denominator._scalar(limits)]
+        field = field_of(parts, None, limits)
+        top, bottom = map(field.element, parts) if field else parts
+        return top / bottom
 
     def _order(self, other: object) -> int | None:
         if isinstance(other, SqrtSum | Element | numbers.Rational):

@@ -5,6 +5,7 @@ import operator
 import sys
 from abc import abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, TypeVar, overload
@@ -13,8 +14,9 @@ from gmpy2 import mpq
 
 from exacthdd.arithmetic.decimals import floor, formatted, nearest
 from exacthdd.arithmetic.rationals import is_float, to_rational
-from exacthdd.arithmetic.scalars import sign, to_double
+from exacthdd.arithmetic.scalars import Scalar, sign, to_double
 from exacthdd.errors import InputError, require_integer
+from exacthdd.limits import Limits
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -30,13 +32,25 @@ def _comparison(test: Callable[[float, float], bool]) -> Callable[["ExactReal", 
         if isinstance(other, complex) and test is operator.eq and not other.imag:
             return method(self, other.real)
         if not (is_float(other) or isinstance(other, Decimal)):
-            return NotImplemented  # type: ignore[no-any-return]
+            return _beside_sympy(self, other, test)
         try:
             return method(self, to_rational(other, "binary"))
         except InputError:  # An infinity or a NaN
             return test(0.0, math.nan if "nan" in str(other).lower() else float(str(other)))
 
     return method
+
+
+def _beside_sympy(number: "ExactReal", other: object, test: Callable[[float, float], bool]) -> bool:
+    """SymPy would compare by form, or numerically."""
+    from exacthdd.arithmetic.conversion import exact_number
+
+    with suppress(InputError):
+        if getattr(other, "is_number", False) is True:
+            exact = exact_number(other)
+            if (order := number._order(exact)) is not None:
+                return test(order, 0)
+    return NotImplemented  # type: ignore[no-any-return]
 
 
 class ExactReal:
@@ -55,6 +69,10 @@ class ExactReal:
     @abstractmethod
     def _order(self, other: object) -> int | None:
         """The sign of self − other; None if the other is no exact number that this kind knows."""
+
+    @abstractmethod
+    def _scalar(self, limits: Limits) -> Scalar:
+        """The same number as one of a field, as a coordinate must be."""
 
     @abstractmethod
     def to_sympy(self) -> "Expr":
@@ -153,12 +171,17 @@ class ExactReal:
 
 
 def _leading_bits(value: mpq) -> tuple[int, int]:
-    """The power of two below the size, and the first 64 bits from there."""
+    """(m, e) with m = floor(value / 2**e), where m or its complement ~m has 48 bits."""
     top, bottom = value.numerator, value.denominator
-    power = top.bit_length() - bottom.bit_length()
-    figures = (top << max(64 - power, 0)) // (bottom << max(power - 64, 0))
-    extra = (figures if figures >= 0 else ~figures).bit_length() - 64
-    return (int(figures >> extra), power + extra) if top else (0, 0)
+    power = top.bit_length() - bottom.bit_length() - 52
+    figures = (top << max(-power, 0)) // (bottom << max(power, 0))
+    return leading_bits(figures, power) if top else (0, 0)
+
+
+def leading_bits(figures: int, power: int) -> tuple[int, int]:
+    """The same for figures·2**power, where the figures are long enough."""
+    extra = (figures if figures >= 0 else ~figures).bit_length() - 48
+    return int(figures >> extra), power + extra
 
 
 def beside_float(

@@ -12,14 +12,16 @@ import numpy as np
 from gmpy2 import is_square, mpq, mpz
 
 from exacthdd.arithmetic import fieldroots, printing, squareclasses
+from exacthdd.arithmetic.conversion import exact_number
 from exacthdd.arithmetic.decimals import floor
 from exacthdd.arithmetic.fieldroots import FieldTerms
 from exacthdd.arithmetic.fields import Element, Field, field_of, join
-from exacthdd.arithmetic.rationals import as_rational, is_float, to_rational
+from exacthdd.arithmetic.rationals import as_rational, is_float
 from exacthdd.arithmetic.real import ExactReal, beside_float, float_refused
 from exacthdd.arithmetic.scalars import Entry, Scalar, is_whole, ratio
 from exacthdd.arithmetic.squareclasses import Terms
 from exacthdd.errors import InputError, quoted, require_integer, require_iterable
+from exacthdd.limits import DEFAULT_LIMITS, Limits
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -127,6 +129,8 @@ class SqrtSum(ExactReal):
             raise ZeroDivisionError("division by zero")
         if self._field is None:
             return _wrap(squareclasses.inverse(cast(Terms, terms), max_roots))
+        if len(terms) > 1:
+            return SqrtSum(1 / self._scalar(DEFAULT_LIMITS))
         [(radicand, coefficient)] = terms.items()
         return of_pairs([(radicand, 1 / (coefficient * radicand))])
 
@@ -144,6 +148,13 @@ class SqrtSum(ExactReal):
         terms = self._classes()
         value = terms.get(1, mpq(0))
         return value if terms.keys() <= {1} and isinstance(value, mpq) else None
+
+    def _scalar(self, limits: Limits) -> Scalar:
+        if (value := self._rational()) is not None:
+            return value
+        from exacthdd.arithmetic.radicals import sum_of_roots
+
+        return sum_of_roots(self.terms, limits)
 
     def _bounds(self, bits: int) -> tuple[mpq, mpq]:
         if self._field is None:
@@ -338,7 +349,7 @@ def _exact(value: object) -> Scalar:
     if is_float(value) or isinstance(value, complex):
         raise float_refused(value)
     exact = as_rational(value)
-    return to_rational(value) if exact is None else exact
+    return exact_number(value) if exact is None else exact
 
 
 def _operand(value: object) -> SqrtSum | None:

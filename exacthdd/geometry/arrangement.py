@@ -16,6 +16,7 @@ from exacthdd.arithmetic.scalars import (
     point_text,
     ratio,
     sign,
+    to_double,
 )
 from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import InputError, require_integer, require_iterable
@@ -175,10 +176,13 @@ class Arrangement:
     def vertices(self) -> tuple[Vertex, ...]:
         """All the vertices, sorted by their coordinates."""
         require_room(prepared(self.points), 250 * 2**self.points.dim)
-        found = sorted(
+        found = [
             (dehomogenised(meeting), tuple(sorted(through)))
             for meeting, through in meetings(list(self._weights)).items()
-        )
+        ]
+        if (field := prepared(self.points).field) and not field.recording:
+            found.sort(key=lambda vertex: tuple(map(to_double, vertex[0])))  # Nearly the order
+        found.sort()
         return tuple(Vertex(*vertex) for vertex in found)
 
     def __repr__(self) -> str:

@@ -153,21 +153,22 @@ def fixed_point(entries: Sequence[Entry], weight: Entry, radicand: Entry, bits: 
     """
     numbers = (weight, radicand, *entries)
     if not is_whole(numbers):
-        return [_fixed_point_over_field(entry * weight, radicand, bits) for entry in entries]
+        return _fixed_point_over_field([entry * weight for entry in entries], radicand, bits)
     extra = max(map(abs, numbers[2:])).bit_length()
     factor = int(isqrt((numbers[0] ** 2 << 2 * (bits + extra)) // numbers[1]))
     return [entry * factor >> extra for entry in numbers[2:]]
 
 
-def _fixed_point_over_field(top: Entry, radicand: Entry, bits: int) -> int:
-    """Stand-ins good to k bits move the quotient by under 2**(2 − k) of it; the floor loses 1."""
-    precision = bits + 16
+def _fixed_point_over_field(tops: Sequence[Entry], radicand: Entry, bits: int) -> list[int]:
+    """Stand-ins good to k bits move a quotient by under 2**(2 − k) of it; the floor loses 1."""
+    precision = bits + 24
     while True:
-        near, below = enclosure(top, precision)[0], enclosure(radicand, precision)[0]
-        size = int(isqrt(floor(near * near * 4**bits / below)))
-        if size.bit_length() + 4 <= precision:
-            return sign(near) * size
-        precision = size.bit_length() + 16
+        factor = 4**bits / enclosure(radicand, precision)[0]
+        near = [enclosure(top, precision)[0] for top in tops]
+        found = [sign(x) * int(isqrt(floor(x * x * factor))) for x in near]
+        if (size := max(map(abs, found)).bit_length()) + 4 <= precision:
+            return found
+        precision = size + 16
 
 
 def distance_sum(weights: Weights, point: Vector, scale: int = 1) -> SqrtSum:

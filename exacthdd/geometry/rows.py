@@ -7,7 +7,8 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from exacthdd.arithmetic.rationals import FloatPolicy, to_rational
+from exacthdd.arithmetic.conversion import exact_number
+from exacthdd.arithmetic.rationals import FloatPolicy
 from exacthdd.arithmetic.scalars import Point
 from exacthdd.errors import InputError, LimitError, quoted
 from exacthdd.geometry.frames import Labels, NamedColumns, is_frame, named_columns
@@ -114,7 +115,7 @@ def exact_point(
     point = []
     try:
         for value in row:
-            point.append(to_rational(value, floats, limits))
+            point.append(exact_number(value, floats, limits))
     except (InputError, LimitError) as error:
         raise type(error)(f"{what}, column {len(point)} (counting from 0): {error}") from None
     return tuple(point)

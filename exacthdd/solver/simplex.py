@@ -5,10 +5,13 @@ infinitesimal ε. Then exactly d forms vanish at each vertex, every pivot lowers
 and no basis returns. docs/proofs.md has the details.
 """
 
-from itertools import groupby
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, groupby
 from operator import itemgetter
 from typing import NamedTuple
 
+from exacthdd.arithmetic.fields import enclosure
 from exacthdd.arithmetic.linear import dot, dual_basis, independent, l1_norm, negated
 from exacthdd.arithmetic.scalars import (
     Entry,
@@ -16,6 +19,7 @@ from exacthdd.arithmetic.scalars import (
     Vector,
     dehomogenised,
     homogeneous,
+    is_whole,
     magnitude,
     ratio,
     sign,
@@ -65,9 +69,12 @@ class _Vertex:
 
 def minimised(slopes: Slopes, start: Point) -> Optimum | None:
     """All the minimisers, found from the forms nearest to `start`. None if they are unbounded."""
-    keys, at = slopes.keys, homogeneous(start)
+    keys = slopes.keys
+    near, at = keys, homogeneous(start)
+    if not is_whole(chain.from_iterable(keys)):
+        near, at = _rational_guess(slopes, start)
     nearest = sorted(
-        range(len(keys)), key=lambda i: ratio(dot(keys[i], at) ** 2, squared_norm(keys[i]))
+        range(len(keys)), key=lambda i: ratio(dot(near[i], at) ** 2, squared_norm(near[i]) or 1)
     )
     basis = [nearest[i] for i in independent(keys[form][:-1] for form in nearest)]
     if len(basis) < len(start):
@@ -95,6 +102,15 @@ def minimised(slopes: Slopes, start: Point) -> Optimum | None:
         pivots += 1
 
 
+def _rational_guess(slopes: Slopes, start: Point) -> tuple[list[Vector], Vector]:
+    """Rounded forms and their minimiser. Pivots cost far less on integers than in a field."""
+    rounded: list[Vector] = list(map(tuple, slopes.rounded))
+    weights = Counter(key for key in rounded if any(key[:-1]))
+    at = tuple(enclosure(x, 32)[0] for x in start)
+    optimum = minimised(Slopes(dict(weights), volume=True), at) if weights else None
+    return rounded, homogeneous(optimum.vertices[0] if optimum else at)
+
+
 def _edges(slopes: Slopes, vertex: _Vertex) -> list[tuple[int, int, Vector]]:
     """(Form that is left, its new side, direction) for all 2d edges, the steepest first."""
     edges = []
@@ -108,22 +124,28 @@ def _edges(slopes: Slopes, vertex: _Vertex) -> list[tuple[int, int, Vector]]:
 
 def _line_search(slopes: Slopes, vertex: _Vertex, edge: Vector) -> int | None:
     """The first form along the edge after which the slope is no longer negative."""
-    ahead = [
-        (ratio(-residual, rate), form, rate)
-        for form, (key, residual, side) in enumerate(
-            zip(slopes.keys, vertex.residuals, slopes.sides)
-        )
-        if side * (rate := dot(key, edge)) < 0
-    ]
-    for _, group in groupby(sorted(ahead, key=itemgetter(0)), key=itemgetter(0)):
-        tied = list(group)
+    for tied in _crossings(slopes, vertex, edge):
         if len(tied) > 1:
-            tied.sort(key=lambda entry: vertex.step_key(entry[1], entry[2]))
-        for _, form, rate in tied:
+            tied.sort(key=lambda entry: vertex.step_key(*entry))
+        for form, rate in tied:
             slopes.put(form, sign(rate))
             if slopes.sign(edge) >= 0:
                 return form
     return None
+
+
+def _crossings(slopes: Slopes, vertex: _Vertex, edge: Vector) -> Iterator[list[tuple[int, Entry]]]:
+    """The forms and rates at each next point of the edge. Often those at the vertex suffice."""
+    keys, sides, residuals = slopes.keys, slopes.sides, vertex.residuals
+    here = (form for form, residual in enumerate(residuals) if not residual)
+    yield [(form, rate) for form in here if sides[form] * (rate := dot(keys[form], edge)) < 0]
+    ahead = [
+        (ratio(-residual, rate), form, rate)
+        for form, residual in enumerate(residuals)
+        if residual and sides[form] * (rate := dot(keys[form], edge)) < 0
+    ]
+    for _, group in groupby(sorted(ahead, key=itemgetter(0)), key=itemgetter(0)):
+        yield [(form, rate) for _, form, rate in group]
 
 
 def _optimum(

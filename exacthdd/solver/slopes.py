@@ -41,9 +41,10 @@ class Slopes:
         self._weights = weights
         self._radicand: Callable[[Vector], Entry] = (lambda key: 1) if volume else squared_norm
         self._folded = folded or Folded([0] * dim, [0] * dim)
-        self._estimates = [
-            fixed_point(key[:-1], weights[key], self._radicand(key), BITS) for key in self.keys
+        self.rounded = [
+            fixed_point(key, weights[key], self._radicand(key), BITS) for key in self.keys
         ]
+        """Each weighted form in the filter's units."""
         self._estimate = list(self._folded.estimate)
         self._error = [error + 2 * len(self.keys) for error in self._folded.error]
 
@@ -51,7 +52,7 @@ class Slopes:
         """Set the side of one hyperplane to -1, 0 or 1."""
         if change := side - self.sides[form]:
             self.sides[form] = side
-            self._estimate = [g + change * v for g, v in zip(self._estimate, self._estimates[form])]
+            self._estimate = [g + change * v for g, v in zip(self._estimate, self.rounded[form])]
 
     def estimate(self, direction: Sequence[Entry]) -> Entry:
         """The slope along a direction, roughly, in the filter's units."""

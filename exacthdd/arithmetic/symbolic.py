@@ -1,0 +1,109 @@
+"""SymPy's expressions as the grammar's trees, and back. Importing this loads SymPy."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import sympy
+from gmpy2 import mpq
+
+from exacthdd.arithmetic.grammar import Node, number, parsed
+from exacthdd.arithmetic.rationals import FloatPolicy, to_rational
+from exacthdd.errors import InputError, quoted
+from exacthdd.limits import Limits
+
+_OWN_TEXT = Limits(digits=10**9)
+_FUNCTIONS = {
+    sympy.Add: "+",
+    sympy.Mul: "*",
+    sympy.Pow: "^",
+    sympy.Abs: "abs",
+    sympy.cos: "cos",
+    sympy.sin: "sin",
+    sympy.tan: "tan",
+}
+_CONSTANTS = {
+    sympy.pi: "pi",
+    sympy.I: "I",
+    sympy.E: "E",
+    sympy.GoldenRatio: "(1 + sqrt(5))/2",
+    sympy.TribonacciConstant: "root(x^3 - x^2 - x - 1, 2)",
+}
+
+
+def tree_of(expression: sympy.Expr, floats: FloatPolicy, limits: Limits) -> Node:
+    """The tree of a SymPy expression. What the grammar lacks counts as transcendental."""
+    if expression.is_Rational or expression.is_Float:
+        return number(to_rational(expression, floats, limits))
+    if expression.is_Symbol:
+        return Node("name", value=expression.name)
+    if expression in _CONSTANTS:
+        return parsed(_CONSTANTS[expression])
+    if expression in (sympy.oo, -sympy.oo, sympy.zoo, sympy.nan):
+        raise InputError(f"{quoted(expression)} is not a finite number")
+    if isinstance(expression, sympy.AlgebraicNumber):
+        return tree_of(expression.as_expr(), floats, limits)
+    if isinstance(expression, sympy.CRootOf):
+        return _root_tree(expression, limits)
+    if isinstance(expression, sympy.sec | sympy.csc | sympy.cot):
+        cosine, sine = (f(*expression.args, evaluate=False) for f in (sympy.cos, sympy.sin))
+        top, bottom = {sympy.sec: (1, cosine), sympy.csc: (1, sine)}.get(
+            type(expression), (cosine, sine)
+        )
+        return tree_of(top / bottom, floats, limits)
+    if type(expression) not in _FUNCTIONS:
+        return Node("unknown")
+    arguments = (tree_of(argument, floats, limits) for argument in expression.args)
+    return Node(_FUNCTIONS[type(expression)], tuple(arguments))
+
+
+def _root_tree(root: sympy.CRootOf, limits: Limits) -> Node:
+    from exacthdd.arithmetic.balls import ends, real_roots
+
+    if not root.is_real:
+        return parsed("I")
+    polynomial = root.poly.clear_denoms(convert=True)[1]
+    limits.require("degree", polynomial.degree(), "a root has degree {}")
+    coefficients = tuple(map(int, reversed(polynomial.all_coeffs())))
+    # The real roots come first, from the least. Two disjoint balls may still be unequally wide.
+    bits = 128
+    while True:
+        low, high = ends((balls := real_roots(coefficients, bits))[root.index])
+        if sum(a <= 2 * high - low and b >= 2 * low - high for a, b in map(ends, balls)) == 1:
+            break
+        bits *= 2
+    x = Node("name", value="x")
+    terms = (Node("*", (number(c), Node("^", (x, number(k))))) for k, c in enumerate(coefficients))
+    return Node("root", (Node("+", tuple(terms)), number((low + high) / 2)))
+
+
+def sympy_of_text(
+    text: str, symbols: Mapping[str, sympy.Expr] = MappingProxyType({})
+) -> sympy.Expr:
+    """Text that the library wrote itself, in SymPy."""
+    return sympy_of(parsed(text, _OWN_TEXT), symbols)
+
+
+def sympy_of(tree: Node, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
+    """A tree whose size is known to be harmless, in SymPy."""
+    if tree.kind == "number":
+        value = mpq(tree.value)
+        return sympy.Rational(int(value.numerator), int(value.denominator))
+    if tree.kind == "name":
+        name = str(tree.value)
+        return (
+            symbols[name] if name in symbols else sympy.pi if name == "pi" else sympy.Symbol(name)
+        )
+    if tree.kind == "root":
+        return _sympy_root(sympy_of(tree.arguments[0], {}), tree)
+    function = next((f for f, kind in _FUNCTIONS.items() if kind == tree.kind), None)
+    arguments = (sympy_of(argument, symbols) for argument in tree.arguments)
+    return (function or getattr(sympy, tree.kind))(*arguments)
+
+
+def _sympy_root(polynomial: sympy.Expr, tree: Node) -> sympy.Expr:
+    from exacthdd.arithmetic.evaluation import Evaluation
+    from exacthdd.arithmetic.numberfields import Algebraic
+
+    value = Evaluation("the root", Limits(digits=10**9, degree=10**6), {}).value(tree)
+    assert isinstance(value, Algebraic)
+    return sympy.CRootOf(polynomial, value._root()[1])
