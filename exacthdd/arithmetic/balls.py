@@ -6,8 +6,9 @@ enough, never whether it is true. It is one setting for the whole process: `prec
 
 import threading
 from functools import lru_cache
+from typing import cast
 
-from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
+from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz_poly
 from gmpy2 import mpq
 
 _setting = threading.RLock()
@@ -74,5 +75,5 @@ def whole_coefficients(polynomial: fmpz_poly) -> tuple[int, ...]:
 def real_roots(coefficients: tuple[int, ...], bits: int) -> tuple[arb, ...]:
     """Disjoint balls around the real roots of a squarefree polynomial, in increasing order."""
     with precision(bits):
-        roots = fmpz_poly(list(coefficients)).complex_roots()
+        roots = cast(list[tuple[acb, int]], fmpz_poly(list(coefficients)).complex_roots())
         return tuple(root.real for root, _ in roots if root.imag.is_zero())

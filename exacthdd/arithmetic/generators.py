@@ -60,7 +60,8 @@ def cosine_generator(order: int, limits: Limits) -> Generator:
     """2·cos(2π/order), the greatest root of its polynomial."""
     limits.require("degree", cosine_degree(order), DEGREE)
     polynomial = whole_coefficients(fmpz_poly.cos_minpoly(order))
-    return Generator(polynomial, len(polynomial) - 2, f"cos(2*pi/{order})", 2, order)
+    name = f"cos(2*pi/{order})" if order % 2 else f"cos(pi/{order // 2})"
+    return Generator(polynomial, len(polynomial) - 2, name, 2, order)
 
 
 def require_joinable(generators: Sequence[Generator], limits: Limits) -> None:

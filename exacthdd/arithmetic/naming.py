@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import chain, count, islice
 
-from flint import fmpq_poly, fmpz_poly
+from flint import fmpq_poly, fmpz, fmpz_poly
 from gmpy2 import mpq
 
 from exacthdd.arithmetic.balls import ends, real_roots, to_fmpq, to_mpq
@@ -19,7 +19,7 @@ def text_of(number: Algebraic) -> str:
     """The shortest closed form that is found, unless the polynomial's root is shorter still."""
     minimal = number.minimal_polynomial()
     if len(minimal) == 3:
-        return str(_quadratic(number, minimal))
+        return min([_quadratic(number, minimal), *_in_radicals(number)], key=len)
     root = f"root({polynomial_text(minimal, 'x')}, {_nearby(number, minimal)})"
     forms = chain(_in_cosines(number), _in_radicals(number), _nested(number, minimal))
     closed = min(forms, key=len, default=root)
@@ -32,10 +32,13 @@ def polynomial_text(coefficients: Sequence[int | mpq], name: str) -> str:
     return signed_sum([term for term in zip(coefficients, powers) if term[0]][::-1], PLAIN)
 
 
-def _quadratic(number: Algebraic, minimal: Sequence[int]) -> SqrtSum:
+def _quadratic(number: Algebraic, minimal: Sequence[int]) -> str:
     c, b, a = minimal
-    middle = mpq(-b, 2 * a)
-    return middle + sqrt(middle * middle - mpq(c, a)) * (1 if number > middle else -1)
+    middle, outside, inside = mpq(-b, 2 * a), 1, 1
+    for factor, power in fmpz(b * b - 4 * a * c).factor_smooth(24):
+        outside, inside = outside * int(factor) ** (power // 2), inside * int(factor) ** (power % 2)
+    half = mpq(outside if number > middle else -outside, 2 * a)
+    return _sum_text([middle, half], ["", f"sqrt({mpq(inside)})"])
 
 
 def _nearby(number: Algebraic, minimal: tuple[int, ...]) -> str:

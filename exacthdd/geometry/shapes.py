@@ -8,6 +8,7 @@ from itertools import product
 from gmpy2 import mpq
 
 from exacthdd.arithmetic.conversion import exact_number
+from exacthdd.arithmetic.linear import identity
 from exacthdd.arithmetic.scalars import Entry, mean
 from exacthdd.errors import require_choice, require_integer
 from exacthdd.geometry.pointset import PointSet
@@ -81,7 +82,7 @@ def regular_simplex(dim: int, *, limits: Limits = DEFAULT_LIMITS) -> PointSet:
     require_limits(limits)
     limits.require("dimension", dim := require_integer("dim", dim, 1), "a point has {} coordinates")
     apex = exact_number(f"(1 - sqrt({dim + 1}))/{dim}")
-    rows = [*([mpq(i == j) for j in range(dim)] for i in range(dim)), [apex] * dim]
+    rows: list[Sequence[Entry]] = [*identity(dim), [apex] * dim]
     centre = mean(rows)
     return PointSet([[x - c for x, c in zip(row, centre)] for row in rows], limits=limits)
 
