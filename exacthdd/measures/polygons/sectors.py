@@ -28,6 +28,8 @@ _GRAIN = 2.0**-62
 _NARROWEST = 2.0**-48
 _NEWTON_STEPS = 60
 _BATCH = 2**15
+_FEW_LINES = 24
+"""Exact arithmetic sorts so many crossings sooner than more halvings would."""
 
 
 class Sector(NamedTuple):
@@ -169,7 +171,7 @@ class Quadrant:
         )
         near = np.flatnonzero(np.abs(middle) <= 5 * margins)
         lost = near[(np.abs(batch.heights[:, near]) <= 5 * margins[near]).all(axis=0)]
-        hidden = np.full(count, width <= _NARROWEST)
+        hidden = np.full(count, width <= _NARROWEST or len(halves.lines) <= _FEW_LINES)
         hidden[owner[lost]] = True
         return halves, np.concatenate(crossing), np.tile(hidden, 2)
 
