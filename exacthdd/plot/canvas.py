@@ -1,22 +1,35 @@
-"""What all pictures share: colours, axes, labels, and the marks for points and medians."""
+"""What all pictures share: colours, the view, the axes and the legend.
 
-from collections import Counter
+Nothing is translucent, since EPS and many printers have no transparency.
+"""
+
+import numbers
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from gmpy2 import mpq
+from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
-from exacthdd.arithmetic.scalars import Point, ratio, to_double
-from exacthdd.errors import InputError, inert
+from exacthdd.arithmetic.scalars import Entry, Vector, homogeneous, magnitude, ratio, to_double
+from exacthdd.errors import InputError, inert, quoted
 from exacthdd.floats.bounds import Doubles
 from exacthdd.geometry.pointset import Points, PointSet, as_point_set
-from exacthdd.measures.measure import AnyMedian
-from exacthdd.measures.medians import Median
+from exacthdd.measures.measure import Measure
 
-# From Okabe and Ito's palette for colour-blind readers. Marks also differ in shape.
+Size: TypeAlias = tuple[float, float] | None
+
+# From Okabe and Ito's palette for colour-blind readers, with two tints. Marks also differ in shape.
 BLUE, SKY, VERMILION, GREY = "#0072B2", "#56B4E9", "#D55E00", "#555555"
+PALE_SKY, PALE_VERMILION = "#D3EAF8", "#F2C6A4"
+
+SINGLE = (6.0, 4.8)
+UNEQUAL = "The axes are not to the same scale"
+_LONGEST = 5
+"""A view up to so many times as long as it is wide is drawn to scale."""
 
 
 def drawable(points: Points, dim: int) -> PointSet:
@@ -24,12 +37,13 @@ def drawable(points: Points, dim: int) -> PointSet:
     P = as_point_set(points)
     if P.dim != dim:
         raise InputError(
-            f"this picture needs {dim} coordinates, and the points have {P.dim}; choose columns"
+            f"this picture needs {dim} coordinate{'s' * (dim > 1)}, and the points have {P.dim}; "
+            "choose columns"
         )
     return P
 
 
-def doubles(points: Iterable[Point]) -> Doubles:
+def doubles(points: Iterable[Iterable[Entry]]) -> Doubles:
     """Exact points as an array, if Matplotlib can scale them."""
     array = np.array([list(map(to_double, point)) for point in points])
     if not (np.abs(array) < 1e150).all():
@@ -37,8 +51,8 @@ def doubles(points: Iterable[Point]) -> Doubles:
     return array
 
 
-def window(points: Iterable[Point], margin: float = 0.12) -> Doubles:
-    """The lower and the upper corner of a view of the points."""
+def window(points: Iterable[Iterable[Entry]], margin: float = 0.1) -> Doubles:
+    """The lower and the upper corner of a view of the points, which is not long and thin."""
     array = doubles(points)
     low, high = array.min(axis=0), array.max(axis=0)
     size = np.where(high > low, high - low, (high - low).max() or np.abs(high).max() or 1.0)
@@ -46,72 +60,24 @@ def window(points: Iterable[Point], margin: float = 0.12) -> Doubles:
         raise InputError(
             "the points are too close together for doubles to draw; centre and rescale them"
         )
-    return np.array([low - margin * size, high + margin * size])
+    if len(size) > 1 and size.max() <= _LONGEST * size.min():
+        size = np.maximum(size + 2 * margin * size.max(), size.max() * (0.7 + 1.4 * margin))
+    else:
+        size *= 1 + 2 * margin
+    return np.array([(low + high - size) / 2, (low + high + size) / 2])
 
 
-def axes_for(P: PointSet, ax: Axes | None, title: str, view: Doubles) -> Any:
-    """Labelled axes that show the view. Column names are never read as mathematics."""
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.figure(layout="constrained").add_subplot(projection="3d" if P.dim == 3 else None)
-    if (P.dim == 3) != (ax.name == "3d"):
-        raise InputError(
-            'axes with projection="3d" go with points in three dimensions, and only with those'
-        )
-    for axis, name, limits in zip("xyz", P.columns or "xyz", view.T):
-        getattr(ax, f"set_{axis}label")(inert(name), parse_math=False, usetex=False)
-        getattr(ax, f"set_{axis}lim")(*limits)
-    ax.set_title(title)
-    return ax
+def walls(view: Doubles) -> list[Vector]:
+    """A view in the plane as four exact half-planes."""
+    (left, bottom), (right, top) = view.tolist()
+    sides = ((1, 0, -left), (0, 1, -bottom), (-1, 0, right), (0, -1, top))
+    return [homogeneous(map(mpq, side))[:-1] for side in sides]
 
 
-def draw_points(ax: Any, P: PointSet) -> None:
-    """A dot for each point, with an area that follows its repeats."""
-    counts = Counter(P.points)
-    sizes = np.array(list(counts.values())) * (30 if len(P) < 50 else 12)
-    ax.scatter(
-        *doubles(counts).T,
-        s=sizes,
-        color="black",
-        edgecolors="white",
-        linewidths=0.5,
-        zorder=4,
-        label="points",
-    )
-
-
-def draw_median(ax: Any, best: AnyMedian, view: Doubles) -> None:
-    """A star at the median's point, over its segment, polygon or line in the plane."""
-    point = doubles([best.point])[0]
-    vertices = vertices_of(best)
-    style = {"color": VERMILION, "linewidth": 3, "zorder": 3, "label": "median set"}
-    if len(point) == 2 and isinstance(best, Median) and not best.bounded:
-        ax.axline(
-            point, point + unit_vector(best.directions[0]) * np.ptp(view, axis=0).max(), **style
-        )
-    elif len(point) == 2 and len(vertices) > 1:
-        ax.fill(*ring(doubles(vertices)).T, alpha=0.6, **style)
-    ax.scatter(
-        *point[:, None],
-        marker="*",
-        s=260,
-        color=VERMILION,
-        edgecolors="white",
-        zorder=5,
-        label="median",
-    )
-
-
-def vertices_of(best: AnyMedian) -> tuple[Point, ...]:
-    """The extreme points of a median set, or the one point that stands for it."""
-    return best.vertices if isinstance(best, Median) and best.bounded else (best.point,)
-
-
-def unit_vector(direction: Sequence[Any]) -> Doubles:
+def unit_vector(direction: Sequence[Entry]) -> Doubles:
     """An exact direction, scaled so that its largest entry is ±1."""
-    largest = ratio(max(map(abs, direction)))
-    return doubles([tuple(x / largest for x in direction)]).ravel()
+    largest = max(map(magnitude, direction))
+    return doubles([[ratio(x, largest) for x in direction]]).ravel()
 
 
 def ring(corners: Doubles) -> Doubles:
@@ -121,10 +87,89 @@ def ring(corners: Doubles) -> Doubles:
     return corners[np.argsort(np.arctan2(flat[:, 1], flat[:, 0]))]
 
 
-def finished(ax: Any) -> Axes:
-    """The axes, with a legend below them, where it hides nothing."""
-    drop = ScaledTranslation(0, -0.1 if ax.name == "3d" else -0.5, ax.figure.dpi_scale_trans)
-    place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + drop}
-    ax.legend(loc="upper center", ncols=4, fontsize="small", frameon=False, **place)
-    result: Axes = ax
-    return result
+def name_of(measure: Measure) -> str:
+    """A depth's name in words."""
+    return "Hyperplane distance depth" if measure.name == "hdd" else f"{measure.name.title()} depth"
+
+
+def checked_size(size: Sequence[float]) -> tuple[float, float]:
+    """A width and a height in inches that leave room for a picture."""
+    sides = list(size) if isinstance(size, tuple | list) else []
+    if len(sides) != 2 or not all(
+        isinstance(x, numbers.Real) and 2 <= float(x) <= 50 for x in sides
+    ):
+        raise InputError(f"the size is a width and a height of 2 to 50 inches; got {quoted(size)}")
+    return float(sides[0]), float(sides[1])
+
+
+def new_figure(size: Size, default: tuple[float, float] = SINGLE) -> Figure:
+    """A figure that pyplot and notebooks show."""
+    import matplotlib.pyplot as plt
+
+    return plt.figure(figsize=checked_size(default if size is None else size), layout="compressed")
+
+
+def blank_axes(ax: Axes | None, size: Size, in_space: bool = False) -> Axes:
+    """The user's axes, or new ones."""
+    if ax is None:
+        return new_figure(size).add_subplot(projection="3d" if in_space else None)
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be Matplotlib axes; got {quoted(ax)}")
+    if size is not None:
+        raise InputError("give either axes or a size: the axes' figure has its size already")
+    if in_space != (ax.name == "3d"):
+        raise InputError(
+            'axes with projection="3d" go with points in three dimensions, and only with those'
+        )
+    return ax
+
+
+def axes_for(P: PointSet, ax: Axes | None, title: str, view: Doubles, size: Size = None) -> Axes:
+    """Labelled axes that show the view, to scale if they can. Names are never read as formulas."""
+    ax = blank_axes(ax, size, P.dim == 3)
+    for axis, name, limits in zip("xyz", P.columns or "xyz", view.T):
+        getattr(ax, f"set_{axis}label")(inert(name), parse_math=False, usetex=False)
+        getattr(ax, f"set_{axis}lim")(*limits)
+    if P.dim > 1 and _is_to_scale(view):
+        ax.set_aspect("equal")
+    ax.set_title(title, fontsize="medium")
+    return ax
+
+
+def notes_on(view: Doubles, *notes: str) -> str:
+    """What the reader must know of a picture, a line for each matter."""
+    return "\n".join(dict.fromkeys(filter(None, (*notes, "" if _is_to_scale(view) else UNEQUAL))))
+
+
+def finished(ax: Axes, notes: str = "") -> Axes:
+    """The axes, with the notes and a legend below them, where they hide nothing."""
+    em = rcParams["font.size"] / 72
+    drop = ScaledTranslation(0, -em * (1 if ax.name == "3d" else 3.2), ax.figure.dpi_scale_trans)
+    longest = max(map(len, ax.get_legend_handles_labels()[1]), default=0)
+    inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
+    ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=ax.transAxes + drop,
+        ncols=max(int(inches / (em * (0.42 * longest + 2.6))), 1),
+        **legend_style(notes),
+    )
+    return ax
+
+
+def legend_style(notes: str) -> dict[str, Any]:
+    """The options of every legend."""
+    return {
+        "title": notes or None,
+        "title_fontproperties": {"size": "small", "style": "italic"},
+        "fontsize": "small",
+        "frameon": False,
+        "columnspacing": 1.2,
+        "handlelength": 1.5,
+        "handletextpad": 0.5,
+    }
+
+
+def _is_to_scale(view: Doubles) -> bool:
+    sides = view[1] - view[0]
+    return bool(sides.max() < (_LONGEST - 0.5) * sides.min())

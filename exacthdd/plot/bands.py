@@ -1,0 +1,157 @@
+"""Shading the plane by depth, between round levels, with a colour bar. Darker is more central.
+
+A region is drawn from its exact corners wherever it is a polygon with few enough of them. A smooth
+curve, and a polygon with thousands of sides, is traced through depths on a grid.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.ticker import MaxNLocator
+
+from exacthdd.arithmetic.scalars import Point
+from exacthdd.floats.bounds import Doubles
+from exacthdd.geometry.arrangement import Arrangement, region_of
+from exacthdd.geometry.pointset import PointSet, prepared, with_rows
+from exacthdd.measures.batches import depths
+from exacthdd.measures.measure import Measure
+from exacthdd.measures.regions import level_set
+from exacthdd.plot.canvas import BLUE, doubles, ring
+
+_FEW_POINTS = 16
+_EDGE = 0.35
+
+
+class Scale(NamedTuple):
+    """The regions' levels, the outermost first, each one's colour, and that of their edges."""
+
+    levels: list[float]
+    colours: Doubles
+    edge: str = BLUE
+
+
+def sampled(P: PointSet, measure: Measure, places: Doubles) -> Doubles:
+    """The depth at places of a picture, for which doubles can stand for irrational points."""
+    near = P if prepared(P).field is None else with_rows(P, doubles(P))
+    return depths(near, places, 1e-6, measure=measure.name).values
+
+
+def shade(
+    ax: Axes,
+    P: PointSet,
+    measure: Measure,
+    view: Doubles,
+    centre: Point | None,
+    faint: bool = False,
+) -> str:
+    """Fill the view by depth. `centre` is a median, if one is known. Returns a note, if any."""
+    if not measure.counts:
+        values = sampled(
+            P, measure, np.vstack([grid(view, 24), doubles([centre] if centre else P)])
+        )
+        levels, ticks = _round_levels(values, measure.high_is_central), "edges"
+    else:  # Simplicial depth has peaks at single points, which no band could show.
+        is_exact = centre is not None and measure.polygon is not None
+        places = [centre] if is_exact else grid(view, 60)
+        most = int(depths(P, places, measure=measure.name).values.max())
+        levels = _round_counts(most)
+        ticks = "middles" if is_exact and len(levels) == most else "floors"
+    tones = colormaps["Blues"](np.linspace(0.03, 0.42 if faint else 0.62, len(levels) + 1))
+    scale = Scale(levels, tones[1:], "none" if faint else BLUE)
+    if not measure.counts:
+        ax.set_facecolor(tones[0])
+    _draw_bar(ax, levels, tones, ticks, measure.high_is_central)
+    if not is_polygonal(P, measure):
+        return fill_regions(ax, P, measure, view, scale)
+    for level, colour in zip(levels, scale.colours):
+        fill_polygon(ax, level_set(P, f"{level:.15g}", measure.name).corners, colour, scale.edge)
+    return ""
+
+
+def is_polygonal(P: PointSet, measure: Measure) -> bool:
+    """Whether to draw the regions from their corners."""
+    points = prepared(P)
+    has_few = len(points.counts) <= _FEW_POINTS or measure.batch is None
+    return measure.polygon is not None and (measure.counts or (has_few and points.affine_dim == 2))
+
+
+def fill_polygon(ax: Axes, corners: Sequence[object], colour: Doubles, edge: str = BLUE) -> None:
+    """An exact polygon, segment or point."""
+    if corners:
+        outline = np.array(corners, dtype=float)
+        is_flat = len(corners) < 3
+        border, width = (colour, 3) if is_flat else (edge, _EDGE)
+        ax.fill(*outline.T, fc=colour, ec=border, lw=width, label="_region")
+
+
+def fill_regions(ax: Axes, P: PointSet, measure: Measure, view: Doubles, scale: Scale) -> str:
+    """Regions whose corners are not at hand. Returns a note if the picture can mislead."""
+    way = 1 if measure.high_is_central else -1
+    levels = way * np.array(scale.levels)
+    if measure.counts and len(prepared(P).counts) <= _FEW_POINTS and P.affine_dim == 2:
+        # A count is constant on each cell of the lines through the points.
+        parts = [region_of(cell) for cell in Arrangement(P).cells() if cell.bounded]
+        values = depths(P, [part.interior_point() for part in parts], measure=measure.name).values
+        bands = np.searchsorted(levels, values, side="right") - 1
+        cells = [ring(doubles(part.vertices())) for part, band in zip(parts, bands) if band >= 0]
+        colours = scale.colours[bands[bands >= 0]]
+        ax.add_collection(
+            PolyCollection(cells, facecolors=colours, edgecolors=colours, lw=0.2, label="_cells")
+        )
+        return ""
+    side = 200 if measure.batch else 64  # Depths with no batch are slow, and smooth.
+    places = grid(view, side)
+    values = way * sampled(P, measure, places).reshape(side, side)
+    levels, first = np.unique(levels[::-1] - 0.5 * measure.counts, return_index=True)
+    top = max(values.max(), levels[-1]) + np.abs(levels).max() + np.ptp(values)
+    xs, ys = places.T.reshape(2, side, side)
+    ax.contourf(xs, ys, values, [*levels, top], colors=scale.colours[::-1][first].tolist())
+    if measure.counts:
+        return f"{measure.name.title()} depth is sampled on a grid"
+    if inner := [level for level in levels if values.min() < level < values.max()]:
+        ax.contour(xs, ys, values, inner, colors=scale.edge, linewidths=_EDGE, linestyles="solid")
+    return ""
+
+
+def grid(view: Doubles, side: int) -> Doubles:
+    """Evenly spaced places in a view."""
+    return np.stack(np.meshgrid(*np.linspace(view[0], view[1], side).T), axis=2).reshape(-1, 2)
+
+
+def _round_counts(most: int) -> list[float]:
+    ticks = MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]).tick_values(0, most)
+    return sorted({1.0, *(float(tick) for tick in ticks if 1 <= tick <= most)})
+
+
+def _round_levels(values: Doubles, high_is_central: bool) -> list[float]:
+    low, high = np.quantile(values, (0.1, 1) if high_is_central else (0, 0.9))
+    ticks = MaxNLocator(11, steps=[1, 2, 5, 10]).tick_values(low, high)
+    inner = [float(f"{tick:.12g}") for tick in ticks if low < tick < high] or [float(high)]
+    return inner if high_is_central else inner[::-1]
+
+
+def _draw_bar(ax: Axes, levels: list[float], tones: Doubles, ticks: str, rising: bool) -> None:
+    """Ticks at the "edges" between bands, or the "middles" or the "floors" of a count's bands."""
+    colours = tones if ticks == "edges" else tones[1:]
+    norm = BoundaryNorm(np.arange(len(colours) + 1), len(colours))
+    shades = ScalarMappable(norm, ListedColormap(colours))
+    bar = ax.figure.colorbar(shades, cax=ax.inset_axes((1.03, 0, 0.04, 1)))
+    first = {"edges": 1, "middles": 0.5, "floors": 0}[ticks]
+    is_plain = all(1e-4 <= abs(level) < 1e7 for level in levels)
+    texts = [f"{x:,.12g}" if is_plain else _scientific(x) for x in levels]
+    bar.set_ticks([first + i for i in range(len(levels))], labels=texts)
+    bar.ax.minorticks_off()
+    bar.ax.tick_params(labelsize="small")
+    bar.set_label("depth, at least" if ticks == "floors" else "depth", fontsize="small")
+    if not rising:
+        bar.ax.invert_yaxis()
+
+
+def _scientific(number: float) -> str:
+    return np.format_float_scientific(number, 11, trim="-", exp_digits=1).replace("+", "")
