@@ -16,7 +16,8 @@ TRIANGLE = ROOT / "examples/triangle.csv"
 
 def command(*arguments, **streams):
     line = [sys.executable, "-m", "exacthdd", *map(str, arguments)]
-    return subprocess.run(line, stderr=subprocess.PIPE, text=True, **streams)
+    buffered = os.environ | {"PYTHONUNBUFFERED": ""}
+    return subprocess.run(line, stderr=subprocess.PIPE, text=True, env=buffered, **streams)
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
