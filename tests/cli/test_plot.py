@@ -33,7 +33,7 @@ def towns(tmp_path, monkeypatch):
 def test_an_outlier_is_named_as_in_its_table(run, towns, flags, name):
     run("plot", "t.csv", "--out", "p.pgf", "--fractions", "4/5", *flags)
     texts = re.findall(r"def%\{\\%\}(.*)\}\}", (towns / "p.pgf").read_text())
-    assert texts[texts.index("Hyperplane distance depth") + 1] == name and "Ayr" not in texts
+    assert texts.count(name) == 1 + name.isdigit() and "Ayr" not in texts  # 5 is a tick too.
 
 
 def test_the_size_is_the_file_s(run, towns):

@@ -15,6 +15,11 @@ from tests import oracle
 UNIT = 10**170
 SQUARE = [(1, 1), (1, -1), (-1, 1), (-1, -1)]
 CROSS = [(2, 0), (-2, 0), (0, 1), (0, -1), (0, 0)]
+WIDE_TURN = [(7, -32771), (-589817, -3), (-425993, 13), (-557049, 5), (-1, -65523), (-524281, 5)]
+WIDE_TURN += [(-458745, 5)]
+SLIVERS = st.lists(st.tuples(st.integers(-9, 9), st.integers(-9, 9)), min_size=3, max_size=5).map(
+    lambda points: [(x + 40 * y, 30 * y - x) for x, y in points]
+)
 SOME = settings(max_examples=settings().max_examples // 2)
 
 
@@ -174,7 +179,8 @@ def crossings(points):
 
 
 @SOME
-@given(oracle.lattice_points(2), st.sampled_from(["tukey", "peeling"]))
+@given(oracle.lattice_points(2) | SLIVERS, st.sampled_from(["tukey", "peeling"]))
+@example(WIDE_TURN, "tukey")
 @example([(0, 0), (1, 1), (1, 1), (2, 2)], "tukey")
 @example([(1, 1)] * 3, "tukey")
 @example([(0, 0)] * 4 + [(1, 0), (0, 1)], "tukey")

@@ -102,10 +102,10 @@ def _cuts(P: Prepared, normal: Vector, k: int) -> Iterator[Vector]:
     slopes = []
     for x, y in ordered:
         if height := a * (x - u) + b * (y - v):
-            slopes.append((ratio(a * (y - v) - b * (x - u), height), x - u, y - v))
+            along = (x - u, y - v) if height > 0 else (u - x, v - y)
+            slopes.append((ratio(a * (y - v) - b * (x - u), height), *along))
         elif (x, y) != (u, v):
             yield -a, -b, a * u + b * v
             return
-    for _, x, y in (min(slopes), max(slopes)):
-        p, q = (y, -x) if a * y - b * x < 0 else (-y, x)
-        yield p, q, -p * u - q * v
+    for way, (_, x, y) in ((1, min(slopes)), (-1, max(slopes))):  # A turn can pass a right angle.
+        yield way * y, -way * x, way * (x * v - y * u)
