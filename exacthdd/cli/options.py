@@ -5,7 +5,7 @@ import inspect
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import fields
 from typing import Annotated, Any, TypeVar
@@ -15,12 +15,18 @@ from typer import Argument, Option
 from exacthdd.errors import InputError, inert, quoted, require_choice
 from exacthdd.geometry.pointset import PointSet
 from exacthdd.geometry.queries import Queries
+from exacthdd.geometry.shapes import shape_named
 from exacthdd.io.files import is_same_file, name_of, require_writable
-from exacthdd.io.tables import Reading, Table, read_queries, read_table
+from exacthdd.io.tables import Reading, Table, read_family, read_queries, read_table
 from exacthdd.limits import Limits
 
 Rows = TypeVar("Rows")
-File = Annotated[str, Argument(metavar="FILE", help="A table of points, or - for standard input.")]
+File = Annotated[
+    str,
+    Argument(
+        metavar="FILE", help="A table of points, - for standard input, or a shape such as 7-gon."
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 MeasureName = Annotated[
     str,
@@ -148,7 +154,13 @@ def limits_from(settings: list[str] | None) -> Limits:
 
 
 def table_from(source: str, how: Reading) -> Table[PointSet]:
-    """Read a table, and say what was used and what was passed over."""
+    """Read a table, and say what was used and what was passed over. A file goes before a shape."""
+    if not os.path.lexists(source) and (shape := shape_named(source, how.limits)) is not None:
+        if how.columns is not None:
+            raise InputError("--columns goes with a file, not with a regular shape")
+        P = PointSet(shape, how.floats, how.coincident, how.degenerate, limits=how.limits)
+        notice(f"no file is called {source}, so it is the regular shape with {len(P):,} corners")
+        return Table(P, range(1, len(P) + 1), [], [], [])
     return _reported(source, read_table(source, how))
 
 
@@ -157,6 +169,11 @@ def queries_from(source: str, P: PointSet, how: Reading, file: str) -> Table[Que
     if not is_same_file(source, file):
         how = how._replace(columns=None, skip=0, sheet=None)
     return _reported(source, read_queries(source, P, how))
+
+
+def family_from(source: str, how: Reading, parameters: Collection[str]) -> list[list[object]]:
+    """Read a table whose cells may hold these parameters. Such cells stay text."""
+    return list(map(list, _reported(source, read_family(source, how, parameters)).points))
 
 
 def _reported(source: str, table: Table[Rows]) -> Table[Rows]:

@@ -11,6 +11,7 @@ from exacthdd.arithmetic.rationals import is_number
 from exacthdd.errors import InputError, quoted
 from exacthdd.geometry.labels import (
     hide_numbers,
+    is_formula,
     is_identifier,
     is_saved_index,
     numbers_rows,
@@ -146,7 +147,7 @@ def _holds_labels(field: Field, names: Sequence[str], place: int) -> bool:
     return (
         any(isinstance(cell, _NOT_NUMBERS) and cell is not None for cell in cells)
         and all(isinstance(cell, _NOT_NUMBERS) or _is_gap(cell) for cell in cells)
-        and not any(map(is_number, texts))
+        and not any(is_number(text) or is_formula(text) for text in texts)
         and not hide_numbers(texts)
     )
 

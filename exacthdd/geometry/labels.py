@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
+from exacthdd.arithmetic.grammar import is_expression
 from exacthdd.errors import InputError, quoted
 
 _SAVED_INDEX = re.compile(r"Unnamed: [0-9]+(_level_[0-9]+)?|__index_level_[0-9]+__|\.\.\.1|")
@@ -15,12 +16,7 @@ _IDENTIFIER = re.compile(
 )
 _WORD_BREAK = re.compile(r"[\s_.:-]+|(?<=[a-z])(?=[A-Z#])")
 
-_FUNCTION = r"sqrt|cbrt|root|a?(?:cos|sin|tan)h?|cot|sec|csc|exp|log|ln|abs"
-_EXPRESSION = re.compile(
-    r"(?=.*[0-9])(?=.*(?:[a-z]{2} ?[(\[]|(?<![a-z])pi(?![0-9])|[π√^]|\*\*))"
-    rf"(?:{_FUNCTION}|pi|[-+−*/^()\[\].,0-9 π√ei])++",
-    re.I,
-)
+_OPERATION = re.compile(r"[a-z]\s*\(|pi|[π√^*×·]|\)\s*/|/\s*\(")
 UNIT = (
     r"(?:[kcdmµμunp]?(?:mol|m|g|s|l|L)|[kMGm]?(?:Hz|Pa|V|J|Wh|eV)|[kMG]B|[kMGm]W|mA|in|ft|yd|mi|"
     r"px|pt|lbs?|oz|ha|h|hrs?|min|sec|yrs?|(?:day|week|month|year|hour|minute|second|degree)s?|"
@@ -32,9 +28,11 @@ _HIDDEN_NUMBER = re.compile(
       (?:(?<![\w.])|^[NSEWXYZxyz]) [0-9]*+[.,][0-9]++ (?!\.[0-9])  # A decimal, in anything
     | ^[-+−]? (?:[$€£¥₹<>≤≥~≈±'(\[{{]++|\w++\s?(?:=|:\s)) \s?[-+−]?[0-9]  # $4, <5, (3, x=1
     | ^[\w.]{{2,}}+ (?:\s?[(\[][-0-9]++[,\s]|[(\[][-0-9])  # POINT (1 2), int64(3)
-    | ^[-+−]?[0-9][0-9\s]*+ (?:{UNIT}(?!\w)|[-)\]}};,|*]++$|[°±]|[NSEWij]$)  # 5 mm, 3), 45N
+    | ^[-+−]?[0-9][0-9\s]*+ (?:{UNIT}(?!\w)|[-)\]}};,|*]++$|[°±]|[NSEW]$)  # 5 mm, 3), 45N
+    | ^[-+−]?[0-9]++ (?:\s?[-+]\s?[0-9]*+)? [iIj]$  # 1+2i
     | ^[-+−]?[0-9]++ (?:\s?[-+*/;|d]\s?|\s++-?) [0-9][-0-9\s/;|ij]*+$  # 1+2, 1 1/2, 3;4
     | ^(?:±|\+/?-|/)$ | ^0x[0-9a-f] | ^[0-9]{{1,3}}(?:_[0-9]{{3}})++$ | \\(?:frac|sqrt)
+    | (?i:sqrt|cos|sin|√)[\s(\[]*+[-0-9] | [0-9]\s?(?:\*\s?[a-zA-Z]|pi\b|π) | [a-z)]\^[0-9]  # 2*t
     """,
     re.VERBOSE,
 )
@@ -42,7 +40,7 @@ _NUMERAL = r"[-+−]?[0-9]++(?:[.,][0-9]++)?+"
 _DATE_OR_RANGE = re.compile(
     rf"""
       (?:\w++,?\s)? [0-9]++ (?:([-/.])\w++\1[0-9]|:[0-9]) .*  # 2021-3-14, Mon 10:30
-    | {_NUMERAL} \s?(?:[-–—]|to|\.\.)\s? {_NUMERAL} (?![ij]).*  # 5-9
+    | {_NUMERAL} \s?(?:[-–—]|to|\.\.)\s? {_NUMERAL} (?![ij]|\*).*  # 5-9
     | \([^()\[\]]*+\] | \[[^()\[\]]*+\)  # The bins of pandas and R
     | \[[0-9]++,\]  # A row of R's printed matrix
     | [0-9]{{3}}\s[0-9]{{3}}\s[0-9]{{4}}  # A telephone number
@@ -82,9 +80,12 @@ def numbers_rows(names: Sequence[str], place: int, distinct: bool) -> bool:
     return len(names) > 1 and (is_reset or (distinct and is_identifier(names[place], names)))
 
 
-def is_expression(text: str) -> bool:
-    """Whether the text is meant as a formula for one number, as sqrt(3)/2 is and 5-9 is not."""
-    return _EXPRESSION.fullmatch(text) is not None
+def is_formula(text: str) -> bool:
+    """Whether the text is meant as a formula for one number, as sqrt(3)/2 is.
+
+    Brackets and signs alone make none: (0.75) may be negative, and (555)-1234 is a code.
+    """
+    return bool(_OPERATION.search(text)) and is_expression(text)
 
 
 def hides_number(text: str) -> bool:
@@ -93,8 +94,10 @@ def hides_number(text: str) -> bool:
     Names such as p1 and Site 2, dates, times and ranges are not.
     """
     text = text[:_SAMPLE]
-    return is_expression(text) or bool(
-        _HIDDEN_NUMBER.search(text) and not _DATE_OR_RANGE.fullmatch(text)
+    return is_formula(text) or bool(
+        _HIDDEN_NUMBER.search(text)
+        and not _DATE_OR_RANGE.fullmatch(text)
+        and not ("^" in text and re.fullmatch(UNIT, text))
     )
 
 

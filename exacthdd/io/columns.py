@@ -17,7 +17,15 @@ from exacthdd.geometry.labels import (
     numbers_rows,
     places_of,
 )
-from exacthdd.io.numerals import is_missing, is_numeric, plain, quantity, vector
+from exacthdd.io.numerals import (
+    complaint,
+    is_missing,
+    is_numeric,
+    plain,
+    quantity,
+    vector,
+    with_parameters,
+)
 from exacthdd.io.reading import Grid, Reading
 
 _POSITION = re.compile(
@@ -43,10 +51,20 @@ class Column(NamedTuple):
     def title(self) -> str:
         return self.name or f"column {self.number}"
 
+    def place(self, grid: Grid, row: int) -> str:
+        """How messages name one of the cells."""
+        name = f" ({quoted(self.name)})" * bool(self.name)
+        return f"{grid.unit} {grid.rows[row].line}, column {self.number}{name}"
+
 
 def sorted_out(grid: Grid, how: Reading, notices: list[str]) -> tuple[list[Column], list[Column]]:
     """The coordinates and the labels. One number makes a column numeric: no bad cell hides it."""
     columns = [part for column in _columns(grid) for part in _spread(column)]
+    if how.parameters:
+        columns = [
+            column._replace(cells=[with_parameters(cell, how.parameters) for cell in column.cells])
+            for column in columns
+        ]
     names = [column.name for column in columns]
     unnamed = sum(1 for _ in takewhile(is_saved_index, names))
     indices = unnamed if unnamed < len(columns) else 0
@@ -190,11 +208,11 @@ def _coordinates(
         column = columns[j]
         if not any(map(is_numeric, column.cells)) and _unit(column) is None:
             row = next(i for i, cell in enumerate(column.cells) if hides_number(str(cell)))
-            name = f" ({quoted(column.name)})" * bool(column.name)
+            cell = str(column.cells[row])
+            problem = complaint(cell) or f"{quoted(cell)} holds a number inside something else"
             raise InputError(
-                f"{grid.unit} {grid.rows[row].line}, column {column.number}{name}: "
-                f"{quoted(column.cells[row])} holds a number inside something else. Write the "
-                "numbers of this column alone, or choose other columns with --columns"
+                f"{column.place(grid, row)}: {problem}. Write the numbers of this column alone, "
+                "or choose other columns with --columns"
             )
         if len(places) > 1 and (doubt := _doubt(column, j == places[0])):
             notices.append(f"{quoted(column.title)} {doubt}, but was read as a coordinate")

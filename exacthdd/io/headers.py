@@ -105,7 +105,7 @@ def below_header(
         cells += [""] * (len(names) - len(cells))
         values = [cell for j, cell in enumerate(cells) if j in numeric]
         labels = [cell for j, cell in enumerate(cells) if j not in numeric]
-        if any(map(_is_data, values)) or any(map(is_numeric, labels)):
+        if any(map(_is_data, values)) or any(map(is_numeric, row.cells)):
             break
         is_unlabelled = all(map(_is_unit, labels))
         upper = [name for j, name in enumerate(names) if j in numeric]

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import dropwhile, islice, pairwise
 
 from exacthdd.errors import InputError, quoted
 from exacthdd.geometry.labels import hides_number
 from exacthdd.io.headers import below_header, comment_names, names_in, plain_names
-from exacthdd.io.numerals import is_missing, is_numeric, plain
+from exacthdd.io.numerals import is_missing, is_numeric, plain, with_parameters
 from exacthdd.io.reading import Grid, Reading, Row, line_list
 
 _SAMPLE = 200
@@ -28,6 +28,8 @@ def laid_out(
     if hollow:
         notices.append(f"skipped as empty: {line_list(hollow)}")
     rows = [row for row in rows if _filled(row)]
+    if how.parameters:
+        rows = _with_parameters(rows, how.parameters)
     shape = _Shape(rows, delimiter)
     names: list[str] | None = None
     if how.header or (how.header is None and _is_pandas_header(rows)):
@@ -46,12 +48,23 @@ def laid_out(
         end -= 1
     if end < len(rows):
         notices.append(f"skipped as notes: {line_list([row.line for row in rows[end:]])}")
-    if delimiter is None:  # A sheet's rows end at their last value.
-        width = max((len(row.cells) for row in rows[:end]), default=0)
-        if names is None and end:
-            rows[0] = rows[0]._replace(cells=[*rows[0].cells, *[""] * (width - len(rows[0].cells))])
+    if delimiter is None and rows:  # A sheet's rows end at their last value.
+        width = max(len(row.cells) for row in rows[:end])
+        rows[0] = rows[0]._replace(cells=[*rows[0].cells, *[""] * (width - len(rows[0].cells))])
+        names = names and names + [""] * (width - len(names))
     is_numbered = names is None and _are_row_numbers(rows[: min(end, _SAMPLE)])
     return Grid(names, rows[:end], "line", frozenset([0] * is_numbered), delimiter)
+
+
+def _with_parameters(rows: list[Row], parameters: Collection[str]) -> list[Row]:
+    """The rows with their parameters marked, below any header. In x,t the t is only a name."""
+    marked = [r._replace(cells=[with_parameters(x, parameters) for x in r.cells]) for r in rows]
+    numeric = [j for row in marked[-1:] for j, cell in enumerate(row.cells) if is_numeric(cell)]
+    for i, row in enumerate(marked):
+        values = [cell for j, cell in enumerate(row.cells) if j in numeric]
+        if any(map(is_numeric, rows[i].cells)) or all(map(is_numeric, values)):
+            return rows[:i] + marked[i:]
+    return marked
 
 
 class _Shape:
@@ -102,14 +115,10 @@ class _Shape:
     def _may_be_data(self, row: Row) -> bool:
         values = sum(map(self.is_value, row.cells))
         if _filled(row) == 1:
-            return values > 0 or any(
-                is_missing(x) or (hides_number(str(x)) and " " not in str(x))
-                for x in row.cells
-                if x != ""
-            )
-        return self.delimiter != " " or 2 * (values + sum(map(is_missing, row.cells))) >= len(
-            row.cells
-        )
+            text = "".join(map(str, row.cells))
+            return values > 0 or is_missing(text) or (hides_number(text) and " " not in text)
+        gaps = sum(map(is_missing, row.cells))
+        return self.delimiter != " " or 2 * (values + gaps) >= len(row.cells)
 
     def _is_header(self, top: list[Row], i: int, body: list[Row]) -> bool:
         row = top[i]
@@ -132,9 +141,8 @@ class _Shape:
             return True
         if _filled(row) > 1 and self.delimiter != " ":
             return f"{self.delimiter} " in row.text and f"{self.delimiter} " not in later.text
-        return len(" ".join(map(str, row.cells)).split()) > len(
-            " ".join(map(str, later.cells)).split()
-        )
+        words = [len(" ".join(plain_names(line)).split()) for line in (row, later)]
+        return words[0] > words[1]
 
     def is_note(self, row: Row, previous: Row) -> bool:
         """Whether a closing line is one text where a point would have several numbers."""

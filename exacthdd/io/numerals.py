@@ -1,12 +1,13 @@
 """Numbers as people write them in cells: decimal commas, digit groups, units and gaps."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 
+from exacthdd.arithmetic.grammar import is_expression
 from exacthdd.arithmetic.rationals import is_number
 from exacthdd.errors import InputError, quoted
-from exacthdd.geometry.labels import UNIT, is_expression
+from exacthdd.geometry.labels import UNIT, is_formula
 
 _MISSING = re.compile(
     r"|n[./]?[ad]\.?|<na>|-?nan|null|none|missing|[-–—.?]|"
@@ -24,6 +25,7 @@ _GROUPED = {
     for mark, other in ((".", ","), (",", "."))
 }
 _FORTRAN = re.compile(r"[-+]?(?:[0-9]*+\.[0-9]*+[dD][-+]?|[0-9]++[dD][-+])[0-9]++")
+_COMPLEX = re.compile(r"\(?[-+]?[0-9.][-+0-9.eE/ ]*+\*?[iIj]\)?")
 _QUANTITY = re.compile(rf"([-+−]?)([$€£¥₹]?) ?([-+−]?[0-9.][0-9.,]*+)\s?({UNIT})?")
 _VECTOR = re.compile(r"(?:(?:SRID=[0-9]++;)?POINT ?Z? ?\(|c?\(|[\[{])([^()\[\]{}]++)[)\]}]", re.I)
 
@@ -33,6 +35,36 @@ class Unreadable:
     """A cell that should hold a number, and the reason why it does not."""
 
     reason: str
+
+
+@dataclass(frozen=True)
+class Parametric:
+    """A cell that holds a parameter, such as t^2/4. Unlike other text, it counts as a number."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def with_parameters(cell: object, parameters: Collection[str]) -> object:
+    """The cell, marked wherever it holds one of the parameters."""
+    if isinstance(cell, list):
+        return [with_parameters(entry, parameters) for entry in cell]
+    if isinstance(cell, dict):
+        return {key: with_parameters(entry, parameters) for key, entry in cell.items()}
+    if isinstance(cell, str) and set(re.findall(r"[^\W\d]\w*", cell)) & set(parameters):
+        return Parametric(cell) if is_expression(cell, parameters) else cell
+    return cell
+
+
+def complaint(cell: str) -> str | None:
+    """What is wrong with a text that is nearly a number, if that can be told."""
+    if _COMPLEX.fullmatch(cell):
+        return f"{quoted(cell)} is complex; it must be real"
+    if cell[:1] + cell[-1:] == "()" and any(plain(cell[1:-1], mark) for mark in ".,"):
+        return f"{quoted(cell)} is in brackets; if it is negative, write a minus sign"
+    return None
 
 
 def is_missing(cell: object) -> bool:
@@ -46,7 +78,7 @@ def is_numeric(cell: object) -> bool:
         return not is_missing(cell)
     if not _DIGIT.search(cell):
         return bool(_INFINITE.fullmatch(cell))
-    return bool(plain(cell, ".") or plain(cell, ",") or is_expression(cell) or vector(cell))
+    return bool(plain(cell, ".") or plain(cell, ",") or is_formula(cell) or vector(cell))
 
 
 def plain(cell: str, mark: str) -> str | None:

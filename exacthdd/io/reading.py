@@ -1,6 +1,6 @@
 """What the user says about a file, and what a reader makes of it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Literal, NamedTuple
 
 from exacthdd.arithmetic.rationals import FloatPolicy
@@ -25,6 +25,8 @@ class Reading(NamedTuple):
     all_rows: bool = False
     preferred: Sequence[str] = ()
     """Names to use as `columns` if the header has them all."""
+    parameters: Collection[str] = ()
+    """Names that cells may hold, as t^2/4 holds t."""
 
 
 class Row(NamedTuple):

@@ -26,7 +26,7 @@ class _Kind(NamedTuple):
 
 
 _SUMS = r"(sub)?totals?|sum|summe|gesamt|insgesamt|somme|suma|soma|totaa?le?|итого|合计|合計"
-_MEANS = r"means?|averages?|avg|mittelwert|durchschnitt|moyenne|media|promedio|centroid"
+_MEANS = r"means?|averages?|avg|mittelwert|durchschnitt|moyenne|media|promedio"
 _KINDS = (
     _Kind(rf"(.+ )?({_SUMS})|({_SUMS}) .+", (math.fsum, statistics.fmean), True),
     _Kind(rf"(\w+ )?({_MEANS})( \w+)?", (statistics.fmean,), True),
@@ -72,7 +72,7 @@ def summary_rows(
     """
     count = len(grid.rows)
     kinds = _kinds(labels, count)
-    if not labels:
+    if count - 1 not in kinds:
         _refuse_bare_total(grid, printed)
     if not kinds or count - len(kinds) < 2:
         return set()
@@ -152,12 +152,14 @@ class _Population:
 
     def _value(self, statistic: Statistic, j: int) -> float:
         if (statistic, j) not in self._known:
-            self._known[statistic, j] = statistic(c) if len(c := self._columns[j]) > 1 else math.nan
+            column = self._columns[j]
+            is_defined = len(column) > 1 and not any(map(math.isnan, column))
+            self._known[statistic, j] = statistic(column) if is_defined else math.nan
         return self._known[statistic, j]
 
 
 def _refuse_bare_total(grid: Grid, printed: Callable[[int], Sequence[Printed | None]]) -> None:
-    """Without labels only the numbers can tell, and a few small integers may do so by chance."""
+    """Without a word only the numbers can tell, and a few small integers may do so by chance."""
     count = len(grid.rows)
     last = printed(count - 1)
     if count < 5 or len(last) < 2 or not all(x and x.value for x in last):

@@ -1,10 +1,10 @@
 """Tables of points from files."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import PurePath
-from typing import Generic, Literal, NamedTuple, TypeVar
+from typing import Generic, Literal, NamedTuple, TypeVar, cast
 
 from exacthdd.arithmetic.rationals import FloatPolicy
 from exacthdd.arithmetic.scalars import Point
@@ -18,7 +18,7 @@ from exacthdd.io.content import Content, unpacked
 from exacthdd.io.files import name_of, read_bytes
 from exacthdd.io.formats import grid_of
 from exacthdd.io.reading import Reading as Reading
-from exacthdd.io.values import exact_points
+from exacthdd.io.values import Value, exact_points
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 
 T = TypeVar("T", covariant=True)
@@ -87,7 +87,7 @@ def read_table(source: object, how: Reading) -> Table[PointSet]:
             labels=_first_labels(table),
             limits=how.limits,
         )
-    return Table(P, table.rows, table.labels, table.notices, table.columns)
+    return Table(P, *table[1:])
 
 
 def read_queries(source: object, P: PointSet, how: Reading) -> Table[Queries]:
@@ -98,10 +98,10 @@ def read_queries(source: object, P: PointSet, how: Reading) -> Table[Queries]:
             table = Table(bulk.queries, rows, bulk.labels, content.notices, bulk.names)
         else:
             exact = _table(content)
-            queries = Queries(
-                len(exact.points), exact.points.__getitem__, None, _first_labels(exact)
+            points = cast(list[Point], exact.points)
+            table = Table(
+                Queries(len(points), points.__getitem__, None, _first_labels(exact)), *exact[1:]
             )
-            table = Table(queries, exact.rows, exact.labels, exact.notices, exact.columns)
         if len(table.columns) != P.dim:
             raise InputError(
                 f"the queries have {len(table.columns)} numeric columns, and the points {P.dim}"
@@ -109,6 +109,15 @@ def read_queries(source: object, P: PointSet, how: Reading) -> Table[Queries]:
         if not any(name.startswith("column ") for name in table.columns):
             require_same_order(P.columns or (), table.columns)
     return table
+
+
+def read_family(
+    source: object, how: Reading, parameters: Collection[str]
+) -> Table[list[list[Value]]]:
+    """The table of a family of point sets. A cell that holds a parameter stays text."""
+    with _opened(source, how._replace(parameters=parameters)) as content:
+        table = _table(content)
+    return Table(list(map(list, table.points)), *table[1:])
 
 
 def _first_labels(table: Table[object]) -> tuple[str, ...] | None:
@@ -131,7 +140,7 @@ def _opened(source: object, how: Reading) -> Iterator[Content]:
         raise type(error)(f"{name_of(source)}: {error}") from None
 
 
-def _table(content: Content) -> Table[list[Point]]:
+def _table(content: Content) -> Table[list[tuple[Value, ...]]]:
     grid = grid_of(content)
     chosen, labels = sorted_out(grid, content.how, content.notices)
     points = exact_points(grid, chosen, labels, content.how, content.notices)

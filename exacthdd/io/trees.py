@@ -7,7 +7,7 @@ from exacthdd.errors import InputError, quoted
 from exacthdd.geometry.labels import hides_number, is_identifier, places_of
 from exacthdd.io.columns import require_dense
 from exacthdd.io.content import Content
-from exacthdd.io.numerals import is_missing, is_numeric
+from exacthdd.io.numerals import is_missing, is_numeric, with_parameters
 from exacthdd.io.reading import Grid
 
 _TABLE_KEYS = ("points", "data", "vertices", "coordinates", "coords", "nodes", "rows", "records")
@@ -44,7 +44,8 @@ def grid_of_tree(tree: object, content: Content) -> Grid:
         return Grid.of([str(_cell(name)) for name in names], rows)
     grid = Grid.of(None, rows)
     if len(rows) > 1 and rows[0] and content.how.header is not False:
-        words = [x for x in rows[0] if isinstance(x, str) and not _is_value(x)]
+        first = [with_parameters(x, content.how.parameters) for x in rows[0]]
+        words = [x for x in first if isinstance(x, str) and not _is_value(x)]
         if len(words) == len(rows[0]) or content.how.header:
             content.notices.append("row 1 was read as names")
             return grid._replace(names=list(map(str, rows[0])), rows=grid.rows[1:])
@@ -118,7 +119,8 @@ def _keys_name_columns(
     axes = [key for key in keys if _AXIS.fullmatch(key) and (key.islower() or len(keys) < 4)]
     if 2 * len(axes) >= len(keys) or places_of(content.how.preferred, keys):
         return True
-    if any(map(is_identifier, keys)) or any(not any(map(is_numeric, row)) for row in cells):
+    marked = ([with_parameters(x, content.how.parameters) for x in row] for row in cells)
+    if any(map(is_identifier, keys)) or any(not any(map(is_numeric, row)) for row in marked):
         return True
     if len(keys) < len(cells[0]) and not inner:
         return True

@@ -71,6 +71,15 @@ def test_depth(run, tmp_path):
     )
 
 
+def test_a_shape_stands_for_a_file_that_does_not_exist(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert "median: (0, 0)" in run("median", "hexagon") and "6 corners" in run.notices
+    assert "= 2*sqrt(2)" in run("depth", "4-gon", "--at", "0,0")
+    assert "--columns goes with a file" in run("median", "4-gon", "--columns", "1", status=1)
+    (tmp_path / "hexagon").write_text("7\n")
+    assert "median: (7)" in run("median", "hexagon")
+
+
 def test_labels_are_inert(run):
     table = "[red]\x1b[0mname,x\n=1+1,1\n@a,2\n\x1b[31mb,4\n"
     output = run("depth", "-", stdin=table)

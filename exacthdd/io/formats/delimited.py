@@ -10,8 +10,8 @@ from itertools import dropwhile, islice
 from exacthdd.errors import InputError, quoted
 from exacthdd.io.content import Content
 from exacthdd.io.layout import laid_out
-from exacthdd.io.numerals import is_missing, is_numeric, plain, quantity
-from exacthdd.io.reading import Grid, Row, line_list
+from exacthdd.io.numerals import is_missing, is_numeric, plain, quantity, with_parameters
+from exacthdd.io.reading import Grid, Reading, Row, line_list
 from exacthdd.limits import Limits
 
 DELIMITERS = {"comma": ",", "tab": "\t", "semicolon": ";", "pipe": "|", "space": " "}
@@ -21,6 +21,7 @@ _WORD = re.compile(rf'"((?:[^"]|"")*+)"(?!\S)|({_POINT}(?!\S)|\S+)')
 _PHRASE = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+(?: \S+)*)')
 _MAY_BE_COMMENT = re.compile(r"\s*+[-#/%:|+=]")
 _REMARK = re.compile(r"(.*?)\s*(?:#|//|(?<=\s)(?:% |!))")
+_OPERATOR = re.compile(r"(?<=[\w)]) ([-+*/]) (?=[\w(√])")
 _SAMPLE = 200
 _WIDEST = 2000
 _MOST_CELLS = 100_000
@@ -43,7 +44,7 @@ def read(content: Content, without: Collection[int] = ()) -> Grid:
     with _long_fields(how.limits.digits):
         marked = [c for c in comments if re.match(r"#\w", c.text)]
         if delimiter is None:
-            delimiter = _detected([*lines, *(c.text for c in marked[:5])], how.decimal)
+            delimiter = _detected([*lines, *(c.text for c in marked[:5])], how)
         delimiter = _named(delimiter)
         rows = list(_split(lines, delimiter))
         for row in _labelled_with_hash(marked, rows, delimiter, how.all_rows):
@@ -166,19 +167,21 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
         word = _PHRASE if _has_phrases(lines) else _WORD
         for number, line in enumerate(lines, 1):
             if line:
-                found = word.findall(line.rstrip().rstrip(ends))
-                yield Row(number, [(a or b).strip(_PADDING) for a, b in found], line)
+                has_formula = re.search(r"[a-z]\(|√", line)  # 1 + sqrt(2) is one cell.
+                text = _OPERATOR.sub(r"\1", line) if has_formula else line
+                found = word.findall(text.rstrip().rstrip(ends))
+                yield _row(number, [a or b for a, b in found], line, delimiter)
         return
     ends = ";" * (delimiter == ",")
     gap = re.escape(delimiter)
     point = re.compile(
         f"(^|{gap}) *+({_POINT})(?= *+(?:{gap}|$))"
     )  # One cell, though not in quotes
-    text = (
+    quoted_lines = (
         (point.sub(r'\1"\2"', line) if _has_point(line) else line).rstrip(" ").rstrip(ends) + "\n"
         for line in lines
     )
-    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(quoted_lines, delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:
         for cells in reader:
@@ -189,10 +192,21 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
                 ):
                     raise InputError(f"line {number}: a quotation mark is not closed")
             if cells:
-                yield Row(number, [cell.strip(_PADDING) for cell in cells], lines[number - 1])
+                yield _row(number, cells, lines[number - 1], delimiter)
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"line {number}: {error}") from None
+
+
+def _row(number: int, cells: list[str], line: str, delimiter: str) -> Row:
+    """The cells without padding. The comma in root(x^2 - 2, 1.4) parts none."""
+    if "root(" in line:
+        parts, cells = cells, []
+        for part in parts:
+            if cells and "root(" in cells[-1] and cells[-1].count("(") > cells[-1].count(")"):
+                part = cells.pop() + delimiter + part
+            cells.append(part)
+    return Row(number, [cell.strip(_PADDING) for cell in cells], line)
 
 
 def _has_point(line: str) -> bool:
@@ -214,10 +228,10 @@ def _has_phrases(lines: list[str]) -> bool:
     )
 
 
-def _detected(lines: list[str], mark: str | None) -> str:
+def _detected(lines: list[str], how: Reading) -> str:
     """The delimiter that leaves the fewest unsplit numbers, then finds most digits and cells."""
     sample = [line[:_WIDEST] for line in islice(filter(str.strip, lines), _SAMPLE)]
-    if sample and _is_one_column(sample, mark):
+    if sample and _is_one_column(sample, how.decimal):
         return ";"
 
     def merit(delimiter: str) -> tuple[int, int, int]:
@@ -227,9 +241,16 @@ def _detected(lines: list[str], mark: str | None) -> str:
             ]
         except InputError:
             rows = [line.split(delimiter) for line in sample]
-        numbers = [cell for cells in rows for cell in cells if is_numeric(cell) or quantity(cell)]
+        numbers = [
+            cell
+            for cells in rows
+            for cell in cells
+            if is_numeric(with_parameters(cell, how.parameters)) or quantity(cell)
+        ]
         digits = sum(c.isdigit() for cell in numbers for c in cell)
-        return -sum(any(map(_is_unsplit, cells)) for cells in rows), digits, len(numbers)
+        unsplit = sum(any(map(_is_unsplit, cells)) for cells in rows)
+        broken = delimiter == " " and any(_OPERATOR.search(line) for line in sample)
+        return -unsplit, digits, 0 if broken else len(numbers)
 
     found = [d for d in DELIMITERS.values() if d in ", " or any(d in line for line in sample)]
     return max(found, key=merit)

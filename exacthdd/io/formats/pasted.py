@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from exacthdd.errors import InputError, quoted
 from exacthdd.io.content import Content
@@ -138,14 +139,19 @@ def _rows(inside: str, bracket: str, depth: int) -> list[list[str]]:
 def _tree(text: str, depth: int) -> object:
     if re.fullmatch(r"\.\.\.|[…⋮]|<< ?[0-9]+ ?>>", text):
         raise InputError(f"the list was shortened in print, at {quoted(text)}; paste all of it")
-    try:
-        return _container(text, depth + 1)
-    except _NotAListError:
-        pass
+    with suppress(_NotAListError):
+        tree = _container(text, depth + 1)
+        if not (text[0] == "(" and isinstance(tree, list) and len(tree) == 1 and "," not in text):
+            return tree
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[1]
     if fraction := _FRACTION.fullmatch(text):
         return f"{fraction[1]}/{fraction[2]}"
     if text[:1] in "\"'" and text[-1:] == text[:1]:
         return text[1:-1]
+    if re.search(r"\b(?:Sqrt|Cos|Sin|Tan|Log|Exp)\[|\bPi\b", text):  # Mathematica's functions
+        text = (
+            re.sub(r"(?<=[\w\]]) +(?=[A-Z])", "*", text).lower().replace("[", "(").replace("]", ")")
+        )
+    text = re.sub(r"\b(?:np|numpy|math|sympy|sp)\.", "", text)
     return re.sub(r"(?<=[0-9.])`[0-9.]*+", "", text).replace("*^", "e")  # Mathematica's 1.5`*^-3
