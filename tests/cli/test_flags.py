@@ -51,6 +51,7 @@ READING = {
 }
 READERS = [name for name, c in COMMANDS.items() if any("--sheet" in p.opts for p in c.params)]
 REQUIRED = {"plot": "--out p.png", "path": "--range t=0,1", "prove": "--range t=0,1"}
+BEFORE = {}
 
 
 def flags_of(name, required):
@@ -105,5 +106,11 @@ def test_each_reading_flag_reaches_the_points(name, run, tmp_path, monkeypatch):
     for flag, (content, holds) in READING.items():
         Path("table").write_bytes(content)
         with pytest.raises(TableRead) as read:
-            run(name, "table", *flag.split(), *REQUIRED.get(name, "").split())
+            run(
+                name,
+                *BEFORE.get(name, "").split(),
+                "table",
+                *flag.split(),
+                *REQUIRED.get(name, "").split(),
+            )
         assert holds(read.value.args[0]), flag
