@@ -7,7 +7,7 @@ import numpy as np
 
 import exacthdd as hdd
 from benchmarks.harness import ROOT, heading, report, run_r, sample
-from exacthdd.arithmetic.rationals import homogeneous
+from exacthdd.arithmetic.scalars import homogeneous
 from exacthdd.geometry.polyhedra import Hull
 
 PEER = """

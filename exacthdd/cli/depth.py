@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from operator import itemgetter
 from typing import Annotated, NamedTuple
 
@@ -92,7 +93,7 @@ def depth(
     data: dict[str, object] = {"measure": chosen.name, "columns": list(P.columns or ())}
     if samples:
         data |= {"proved": False, "samples": samples, "seed": seed}
-    points = [prepared(P).query(text.strip("()[] ").split(","), "--at") for text in at or ()]
+    points = [prepared(P).query(_coordinates(text), "--at") for text in at or ()]
     asked = None if queries is None else queries_from(queries, P, how, file)
     given = Queries(len(points), points.__getitem__) if at else asked.points if asked else None
     with executor_for(jobs, scheduler) as executor:
@@ -119,6 +120,16 @@ def depth(
         print(dumps(data | (records[0] if len(records) == 1 else {}) | {"depths": records}))
     else:
         print("\n".join(f"at:     {point_text(q)}\n{depth_text(r)}" for q, r in zip(points, rows)))
+
+
+def _coordinates(text: str) -> list[str]:
+    """The parts of X,Y or (X, Y). A comma inside a coordinate's own brackets parts nothing."""
+    text = text.strip()
+    depths = list(accumulate((c in "([") - (c in ")]") for c in text))
+    if text.endswith((")", "]")) and text.startswith(("(", "[")) and all(depths[:-1]):
+        text, depths = text[1:-1], [depth - 1 for depth in depths[1:-1]]
+    cuts = [i for i, c in enumerate(text) if c == "," and not depths[i]]
+    return [text[start + 1 : stop] for start, stop in pairwise([-1, *cuts, len(text)])]
 
 
 class _Job(NamedTuple):

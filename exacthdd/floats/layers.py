@@ -37,7 +37,10 @@ def _peel(
     """Add each layer to `held`, and yield each of the first `size` vectors as it is peeled."""
     inside = np.arange(len(vectors))
     while len(left := inside[inside < size]):
-        simplex = left[independent(vectors[i] for i in left)].tolist()
+        cloud = doubles.take(left, axis=1)
+        first = left[np.hstack([cloud[:-1].argmin(axis=1), cloud[0].argmax()])]  # Likely corners
+        rows = np.hstack([first, left])
+        simplex = rows[independent(vectors[i] for i in rows)].tolist()
         if len(simplex) < len(doubles):
             flat, queries = Hull.of([vectors[i] for i in left]), inside[len(left) :]
             held[left] += 1
@@ -45,8 +48,10 @@ def _peel(
             return
         surface = _Surface(vectors, simplex, limits)
         while True:
-            surface.grow(left, doubles.take(left, axis=1))
-            sides = _sides(list(surface.keys.values()), vectors, inside, doubles)
+            surface.grow(left, cloud)
+            sides, others = np.zeros(len(inside), np.int64), np.ones(len(inside), bool)
+            others[np.searchsorted(inside, surface.corners())] = False
+            sides[others] = _sides(list(surface.keys.values()), vectors, inside[others], doubles)
             missed = left[sides[: len(left)] < 0].tolist()
             if not missed:
                 break
@@ -67,7 +72,7 @@ def _sides(
     is within (d + 4)·U of its size, the same sum on absolute values. Below 2**53 it is exact.
     """
     normals, step = np.array(keys, dtype=np.float64), _BLOCK // len(keys) + 1
-    sides = []
+    sides = [np.empty(0)]
     for start in range(0, len(rows), step):
         block = doubles.take(rows[start : start + step], axis=1)
         heights, sizes = normals @ block, np.abs(normals) @ np.abs(block)
@@ -89,11 +94,15 @@ class _Surface:
         self.keys: dict[int, Sequence[int]] = {}
         self._added = set(simplex)
         self._vectors, self._limits = vectors, limits
-        self._ridges: list[list[Integers]] = []  # Those of each facet there has been.
+        self._corners: list[list[int]] = []  # Those of each facet there has been.
+        self._ridges: list[list[Integers]] = []
         self._pairs: defaultdict[Integers, int] = defaultdict(int)  # A ridge's two facets, summed.
         self._tried = 0
         for corner, key in zip(simplex, dual_basis([vectors[i] for i in simplex])[0]):
             self._attach([i for i in simplex if i != corner], key)
+
+    def corners(self) -> list[int]:
+        return [i for facet in self.keys for i in self._corners[facet]]
 
     def grow(self, points: Indices, doubles: Doubles) -> None:
         """Add the point that looks farthest beyond each new facet, as Quickhull does."""
@@ -134,6 +143,7 @@ class _Surface:
     def _attach(self, corners: list[int], key: Sequence[int]) -> None:
         facet, content = len(self._ridges), int(gcd(*key))
         self.keys[facet] = [x // content for x in key]
+        self._corners.append(corners)
         self._ridges.append(list(combinations(sorted(corners), len(corners) - 1)))
         for ridge in self._ridges[facet]:
             self._pairs[ridge] += facet

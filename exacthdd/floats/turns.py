@@ -15,7 +15,7 @@ MOST_COLUMNS = 8
 """The kernel is written out for 2**d minors."""
 MOST_ROWS = 2**20
 """It counts ordered triples of them in 62 bits."""
-_TASK_STEPS = 2**19
+_TASK_STEPS = 2**17
 
 
 class Plan(NamedTuple):
@@ -48,7 +48,7 @@ def counted(grid: Grid, weights: Sequence[int], corners: int, crew: Crew) -> tup
     points, queries = table[:, : grid.size].copy(), table[:, grid.asked].T.copy()
     steps = steps_of(grid.size, plan.dim)
     together = max(_TASK_STEPS // steps, 1)
-    shares = min(steps // (16 * _TASK_STEPS) + 1, grid.size) if plan.dim > 2 else 1
+    shares = min(steps // (64 * _TASK_STEPS) + 1, grid.size) if plan.dim > 2 else 1
     spans = [slice(start, start + together) for start in range(0, len(queries), together)]
     tasks = [(queries[span], share) for span in spans for share in range(shares)]
     run = partial(_task, plan, points, np.array(weights, np.int64), shares)

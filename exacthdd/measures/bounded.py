@@ -100,7 +100,7 @@ class Depths(Column):
 def queries_or_rows(points: PointSet, queries: object) -> Queries:
     """A user's queries; without any, the points' own rows."""
     if queries is None:
-        return Queries(len(points), points.__getitem__, None, getattr(points, "labels", None))
+        return Queries(len(points), points.__getitem__, None, points.labels)
     return as_queries(points, queries)
 
 

@@ -109,7 +109,7 @@ def ranking(
             ties = [[row for _, row in tied] for _, tied in groupby(ordered, key=itemgetter(0))]
         groups += [tuple(sorted(row for first in tied for row in firsts[first])) for tied in ties]
     outward = groups[::-1] if chosen.high_is_central else groups
-    return Ranking(tuple(outward), exact_rows=doubtful, labels=getattr(table, "labels", None))
+    return Ranking(tuple(outward), exact_rows=doubtful, labels=table.labels)
 
 
 def _clusters(rows: list[int], values: Doubles, errors: Doubles) -> list[list[int]]:

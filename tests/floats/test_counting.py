@@ -96,6 +96,16 @@ def test_fibonacci_directions_that_doubles_cannot_tell_apart():
         a, b = b, a + b
 
 
+def test_vectors_that_are_all_but_parallel():
+    short, long = np.random.default_rng(26), np.random.default_rng(56)
+    direction = [3**k * 2**56 // 7 for k in range(3)]
+    for _ in range(25):  # Minors just past 2**53, and images that doubles get quite wrong
+        along = short.choice([-1, 1], size=(9, 1)) * (2**26 + short.integers(2**26))
+        assert_counts(along + short.integers(-2, 3, (9, 3)), [(0, 0, 0)])
+        along = long.integers(-99, 100, size=(9, 1)).astype(object) * direction
+        assert_counts((along + long.integers(-2, 3, (9, 3))).tolist(), [(0, 0, 0)])
+
+
 def test_floats_decide_easy_signs_and_digits_the_rest():
     rng = np.random.default_rng(0)
     for easy in (rng.normal(size=(30, 3)), rng.integers(4, size=(30, 3)) * Fraction(10**20, 7)):
@@ -105,7 +115,7 @@ def test_floats_decide_easy_signs_and_digits_the_rest():
 
 
 def test_one_query_shared_among_tasks(monkeypatch):
-    monkeypatch.setattr(turns, "_TASK_STEPS", 4)
+    monkeypatch.setattr(turns, "_TASK_STEPS", 1)
     points = np.random.default_rng(1).normal(size=(14, 4))
     assert_counts(points, points[:4] / 9)
 

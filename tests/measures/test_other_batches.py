@@ -15,7 +15,8 @@ from gmpy2 import mpq
 import exacthdd as hdd
 from exacthdd.floats import turns
 from exacthdd.measures import counting, measure
-from exacthdd.measures.bounded import Bounds, double_above, exactly
+from exacthdd.measures.bounded import Bounds, double_above, exactly, in_frame
+from exacthdd.measures.flats import batch as flats
 from exacthdd.measures.registry import MEASURES, NAMES
 from tests.hard_data import KINDS, hard_case
 from tests.oracle import T
@@ -65,14 +66,21 @@ def test_bounds_on_sums_hold_on_hard_data(kind):
         assert_bounds(hdd.PointSet(points, "binary"), None, name, 1e-13)
 
 
-def test_each_part_of_the_bound_on_flats():
-    # Far along a line its vector cancels; a decimal query is not its double; squares underflow.
-    line = hdd.PointSet([(0, 0, 0), (3, 7, 11)], "binary")
-    along = [(3 * t + 1, 7 * t, 11 * t) for t in np.linspace(1e3, 1e4, 9)]
-    assert assert_bounds(line, along, "line", 1e-6).exact_queries == 0
-    near = [(1e6 + 0.1 * k, 1e6) for k in range(1, 9)]
-    assert assert_bounds([(10**6, 10**6)], near, "fermat-weber", 1e-6).exact_queries == 0
+def test_each_part_of_the_bound_on_flats(monkeypatch):
+    def assert_floats(points, queries, name):
+        assert assert_bounds(points, queries, name, 1e-6).exact_queries == 0
+
+    # A decimal is not its double, and squares underflow.
+    assert_floats([(10**6, 10**6)], [(1e6 + 0.1 * k, 1e6) for k in range(1, 9)], "fermat-weber")
     assert_bounds([(0, 0)], [(1e-160, 3e-161)], "fermat-weber")
+    # Equal terms round the same way. The axis keeps the exact sum rational, and so quick.
+    huddle = [(Fraction(k, 10**25), 0) for k in range(256)]
+    assert_floats(huddle, [(Fraction(k, 7 * 10**8), 0) for k in range(1, 6)], "fermat-weber")
+    # Far along a line the vector cancels, even where the query is a double in the frame.
+    monkeypatch.setattr(flats, "in_frame", lambda *a: (near := in_frame(*a)[0], 0 * near))
+    monkeypatch.setattr("exacthdd.floats.frame._is_thin", lambda _: False)
+    along = [(3 * t + 1, 7 * t, 11 * t) for t in range(1000, 9000, 999)]
+    assert_floats([(0, 0, 0), (3, 7, 11)], along, "line")
 
 
 @pytest.mark.parametrize("name", [*COUNTS, "oja", "fermat-weber"])
@@ -176,3 +184,11 @@ def test_results_carry_the_labels_of_their_rows():
     assert ranking.ordered_labels == (*"adbc",) and ranking.to_series()["b"] == 3
     assert hdd.estimate_depths(FRAME, samples=9).to_series().index.equals(FRAME.index)
     assert hdd.ranking([5, 1, 2]).ordered_labels == (2, 1, 0) and hdd.depths(T).labels is None
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "flat-2"])
+def test_irrational_points_and_queries(name, compiled):
+    triangle = [(0, 0), (2, 0), (1, "sqrt(3)")]
+    assert_bounds(hdd.PointSet(triangle), None, name)
+    assert hdd.ranking(triangle, measure=name).groups == ((0, 1, 2),) or name == "l1"
+    assert_bounds(T, [(1, "sqrt(2)"), (1, 1)], name)

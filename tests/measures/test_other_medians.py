@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 import exacthdd as hdd
 from exacthdd.geometry.pointset import prepared
-from exacthdd.measures.flats.median import median_enclosure
+from exacthdd.measures.flats.median import _Smoothed, median_enclosure
 from tests import oracle
 from tests.oracle import T
 
@@ -94,3 +94,61 @@ def test_mahalanobis_median():
     assert hdd.mahalanobis_median(T).vertices == ((Fraction(4, 3), 1),)
     with pytest.raises(hdd.DegenerateError):
         hdd.mahalanobis_median([(0, 0), (1, 1)])
+
+
+def test_a_point_that_is_not_stationary_is_never_certified(monkeypatch):
+    def stay(problem):
+        problem.blur /= 10
+
+    monkeypatch.setattr(_Smoothed, "tighten", stay)  # The mean is 3% worse than (2, 1).
+    with pytest.raises(hdd.LimitError, match="no point could be proved"):
+        hdd.fermat_weber_median([(0, 0), (4, 0), (2, 1)])
+
+
+def crossings(points):
+    for (a, b), (c, d) in combinations(combinations(sorted(set(points)), 2), 2):
+        along, other = oracle.minus(b, a), oracle.minus(d, c)
+        if turn := oracle.det([along, other]):
+            share = Fraction(oracle.det([oracle.minus(c, a), other]), turn)
+            yield tuple(x + share * step for x, step in zip(a, along))
+
+
+def assert_simplicial_median(points):
+    P = hdd.PointSet(points)
+    m, probes = hdd.simplicial_median(P), {*points, *crossings(points)}
+    pieces = list(map(oracle.fractions, m.pieces))
+    assert m.depth == max(hdd.simplicial_depth(P, q) for q in probes) and m.point in m
+    for a, b in combinations(oracle.fractions(m.vertices), 2):
+        probes.add(tuple((x + y) / 2 for x, y in zip(a, b)))
+    for q in probes:
+        holders = sum(oracle.in_hull(piece, q) for piece in pieces)
+        assert holders == (hdd.simplicial_depth(P, q) == m.depth) == (q in m)
+    assert not any(oracle.in_hull(set(piece) - {v}, v) for piece in pieces for v in piece)
+    return m
+
+
+@settings(max_examples=settings.default.max_examples // 2)
+@given(oracle.lattice_points(2, 7))
+def test_the_simplicial_median_is_the_deepest_of_all_crossings(points):
+    assert_simplicial_median(points)
+
+
+def test_the_shapes_of_the_simplicial_median():
+    assert assert_simplicial_median(T).pieces == (((0, 0), (0, 3), (4, 0)),)
+    assert assert_simplicial_median([(k, k) for k in range(4)]).pieces == (((1, 1), (2, 2)),)
+    pentagon = assert_simplicial_median([(0, 0), (4, 0), (5, 3), (2, 5), (-1, 3)])
+    assert (len(pentagon.pieces), pentagon.depth) == (5, 7) and "5 separate" in repr(pentagon)
+    # Three collinear points cross the diagonal: their flat triangle counts once.
+    assert_simplicial_median([(0, 0), (9, 1), (4, -3), (4, 3), (4, 9), (0, 0), (9, 1), (4, -3)])
+    for points, error in (
+        (T[:2], hdd.DegenerateError),
+        ([1, 2, 3], hdd.InputError),
+        ([(k, k * k) for k in range(99)], hdd.LimitError),
+    ):
+        with pytest.raises(error):
+            hdd.simplicial_median(points)
+
+
+def test_the_simplicial_median_of_a_regular_hexagon_is_its_centre():
+    m = hdd.simplicial_median(hdd.regular_polygon(6))
+    assert m.vertices == ((0, 0),) and m.depth == 3 * 4 + 2

@@ -89,14 +89,15 @@ def estimate_depths(
     subsets = math.comb(len(P), P.dim)
     mantissa, power = split_scale(subsets * frame.unit)
     with np.errstate(over="ignore", under="ignore"):
-        estimates = np.stack([means, np.sqrt(squares / (samples - 1) / samples)])
-        scaled = np.ldexp(estimates * to_double(mantissa), power)
-    lost = (scaled == np.inf) | ((scaled < np.finfo(float).tiny) & (estimates > 0))
-    if len(rows := np.flatnonzero(lost.any(axis=0) | (doubts == np.inf).any(axis=0))):
+        # The rounding of a query counts too, where the coordinates span more than doubles do.
+        spreads = np.sqrt(squares / (samples - 1) / samples) + doubts.sum(axis=0)
+        values, errors = np.ldexp(np.stack([means, spreads]) * to_double(mantissa), power)
+        lost = (values + errors == np.inf) | ((values < np.finfo(float).tiny) & (means > 0))
+    if len(rows := np.flatnonzero(lost)):
         raise LimitError(
             f"the depth of query row {rows[0]} (counting from 0) is too large or small to sample"
         )
-    return DepthEstimates(*scaled, samples=samples, subsets=subsets, labels=asked.labels)
+    return DepthEstimates(values, errors, samples=samples, subsets=subsets, labels=asked.labels)
 
 
 def _block(
@@ -137,7 +138,8 @@ def _normals(frame: Frame, members: Indices) -> tuple[Doubles, NDArray[np.bool_]
     """Normals of subsets, and which are too thin for doubles. Those get zeros.
 
     Each edge is scaled so that rounding moves it by a few U. The edges of a dependent subset then
-    have a singular value far below `_THIN`, so exact arithmetic decides which subsets count.
+    have a singular value far below `_THIN`, so exact arithmetic decides which subsets count. It
+    also finds the normals that shrink so much, as the columns are scaled back, that noise shows.
     """
     if frame.dim == 1:
         return np.ones((len(members), 1)), np.zeros(len(members), bool)
@@ -145,5 +147,6 @@ def _normals(frame: Frame, members: Indices) -> tuple[Doubles, NDArray[np.bool_]
     sizes = np.abs(corners).max(axis=2, keepdims=True)
     edges = (corners[:, 1:] - corners[:, :1]) / np.maximum(sizes[:, 1:] + sizes[:, :1], _THIN)
     _, singular, axes = np.linalg.svd(edges)
-    thin = singular[:, -1] < _THIN
-    return np.where(thin[:, None], 0.0, axes[:, -1] / frame.spread), thin
+    normals = axes[:, -1] * (frame.spread.min() / frame.spread)
+    thin = singular[:, -1] * np.abs(normals).max(axis=1) < _THIN
+    return np.where(thin[:, None], 0.0, normals), thin
