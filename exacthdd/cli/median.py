@@ -1,18 +1,22 @@
 """exacthdd median"""
 
-from functools import partial
-from typing import Annotated, Any, cast
+import math
+import sys
+from concurrent.futures import Executor
+from typing import Annotated, Literal, cast
 
+from gmpy2 import mpq
 from typer import Option
 
 import exacthdd as hdd
-from exacthdd.arithmetic.scalars import point_text
-from exacthdd.cli.depth import depth_at, depth_text
+from exacthdd.arithmetic.scalars import Point, point_text
+from exacthdd.cli.depth import depth_text
 from exacthdd.cli.options import (
-    Digits,
     File,
+    Jobs,
     Json,
     MeasureName,
+    Scheduler,
     Threads,
     notice,
     reads_table,
@@ -20,9 +24,18 @@ from exacthdd.cli.options import (
     table_from,
 )
 from exacthdd.geometry.pointset import prepared
+from exacthdd.geometry.prepared import Prepared
 from exacthdd.io.documents import dumps, texts, write_json
+from exacthdd.io.files import is_standard_output
 from exacthdd.io.tables import Reading
+from exacthdd.measures.hyperplane.depth import weighted_sum
+from exacthdd.measures.hyperplane.median import certified
+from exacthdd.measures.measure import AnyMedian, Measure
 from exacthdd.measures.registry import measure_named
+from exacthdd.workers import executor_for
+
+_MANY_SUBSETS = 25_000_000
+"""Past this, the depth's further digits would take seconds, and many times the median's time."""
 
 
 @reads_table
@@ -35,8 +48,18 @@ def median(
     method: Annotated[
         str, Option(metavar="NAME", help="auto, or the paper's brute or lines.")
     ] = "auto",
-    digits: Digits = 40,
+    digits: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            min=1,
+            max=100_000,
+            help="Significant digits of the depth: 40, or 10 past 25 million subsets.",
+        ),
+    ] = None,
     threads: Threads = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     *,
     how: Reading,
@@ -48,27 +71,33 @@ def median(
     chosen = measure_named(measure)
     if method != "auto" and chosen.name != "hdd":
         raise hdd.InputError("--method goes with the measure hdd only")
+    streams = chosen.name in ("hdd", "oja")
+    if not streams and (jobs > 1 or scheduler is not None):
+        raise hdd.InputError("--jobs and --scheduler go with the measures hdd and oja only")
     if certificate is not None:
-        if chosen.name not in ("hdd", "oja"):
+        if not streams:
             raise hdd.InputError("only the measures hdd and oja have certificates")
         require_output(certificate, file)
-    P = table_from(file, how).points
-    solver: Any = {
-        "hdd": partial(hdd.median, method=cast(Any, method), threads=threads),
-        "oja": partial(hdd.oja_median, threads=threads),
-    }
-    best: Any = solver[chosen.name](P) if chosen.name in solver else chosen.median(prepared(P))
-    if certificate is not None:
-        write_json(certificate, best.certificate)
-        notice(f"wrote the certificate {certificate}")
-    data: dict[str, Any] = {
-        "measure": chosen.name,
-        "columns": list(P.columns or ()),
-        "point": texts(best.point),
-    }
-    data |= depth_at(P, best.point, chosen, digits, threads)
+    table = table_from(file, how).points
+    P = prepared(table)
+    with executor_for(jobs, scheduler) as executor:
+        best = _found(table, chosen, method, threads, executor)
+        if digits is None:
+            digits = 10 if streams and P.subset_count > _MANY_SUBSETS else 40
+            if digits < 40:
+                notice("the depth has 10 digits; --digits 40 takes another, slower pass for more")
+        data: dict[str, object] = {
+            "measure": chosen.name,
+            "columns": list(P.columns or ()),
+            "point": texts(best.point),
+            **_depth_fields(P, chosen, best.point, digits),
+        }
+        if certificate is not None:
+            assert isinstance(best, hdd.Median)
+            write_json(certificate, best.certificate)
+            notice(f"wrote the certificate {certificate}")
     lines = [f"median: {point_text(best.point)}"]
-    if any(x.denominator != 1 for x in best.point):
+    if not all(isinstance(x, mpq) and x.denominator == 1 for x in best.point):
         lines.append(f"        about {point_text(f'{hdd.SqrtSum(x):.10g}' for x in best.point)}")
     if isinstance(best, hdd.Median):
         data |= {
@@ -81,7 +110,38 @@ def median(
     else:
         data |= {"unique": None, "vertices": [], "excess": str(best.excess)}
         lines.append(f"excess: at most {hdd.SqrtSum(best.excess):.4g} above the least depth")
-    print(dumps(data) if as_json else "\n".join([*lines, depth_text(data)]))
+    report = sys.stderr if certificate and is_standard_output(certificate) else sys.stdout
+    print(dumps(data) if as_json else "\n".join([*lines, depth_text(data)]), file=report)
+
+
+def _found(
+    table: hdd.PointSet,
+    measure: Measure,
+    method: str,
+    threads: int | None,
+    executor: Executor | None,
+) -> AnyMedian:
+    if measure.name == "hdd":
+        named = cast(Literal["auto", "brute", "lines"], method)
+        return hdd.median(table, named, threads=threads, executor=executor)
+    P = prepared(table)
+    if measure.name == "oja":
+        P.require_span()
+        return certified(P, "volume", measure.value, None, threads, executor)
+    return measure.median(P)
+
+
+def _depth_fields(
+    P: Prepared, measure: Measure, point: Point, digits: int
+) -> dict[str, str | None]:
+    """The depth rounded, and also exact where that is short and costs no further pass."""
+    is_vast = P.subset_count > _MANY_SUBSETS
+    if measure.name == "oja":
+        value = weighted_sum(P, "volume", point) / math.factorial(P.dim)
+    else:
+        value = measure.depth(P, point)
+    is_hidden = (is_vast and measure.name in ("hdd", "oja")) or value._is_long()
+    return {"depth": f"{value:.{digits}g}", "exact": None if is_hidden else str(value)}
 
 
 def _shape(best: hdd.Median[object]) -> list[str]:

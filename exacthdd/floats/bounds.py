@@ -22,7 +22,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Doubles: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.intp]
+Indices: TypeAlias = NDArray[np.int64]
 
 U = 2.0**-53
 INFLATE = 1 + 2.0**-16

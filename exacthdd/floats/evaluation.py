@@ -1,52 +1,78 @@
 """The depth at many queries in doubles, with proved error bounds."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from exacthdd.floats.bounds import INFLATE, Doubles, Indices, U
+from exacthdd.floats.bounds import INFLATE, LANES, Doubles, U
 from exacthdd.floats.folding import combined
-from exacthdd.floats.sources import TABLE_SUBSETS, Source
-from exacthdd.scheduling import on_threads
+from exacthdd.floats.makers import CompiledMaker, ExactMaker
+from exacthdd.floats.sources import Source
+from exacthdd.floats.tree import Tree
+from exacthdd.geometry.subsets import Tile
+from exacthdd.workers import Crew
 
-_NUMPY_PAIRS = 10**7
+ARRAY_PAIRS = 10**7
+"""Up to so many pairs of a query and a subset, NumPy costs less than a compilation."""
 _SLAB = 2**17
-_LEAF_GROUPS = 2
-_TASK_ROWS = 2**15
+_TILE = 2**15
+_TASKS = 256
 
 
-class _Tree(NamedTuple):
-    queries: Doubles
-    spans: Indices
-    boxes: Doubles
-    order: Indices
+class _Sums(NamedTuple):
+    """What some tiles add to the depths at one slab of queries."""
+
+    crossing: Doubles
+    """For each query, the sum of the terms that were evaluated there."""
+    linear: Doubles
+    """For each node of the tree, the sum of the forms that were folded there."""
+    sizes: Doubles
+    """The sums of the forms' absolute entries."""
+    chain: int
+    """The most roundings that a product has passed through."""
+    hard: int
+    dependent: bool
 
 
 def evaluated(
-    source: Source, queries: Doubles, doubts: Doubles, rtol: float, threads: int
+    source: Source,
+    queries: Doubles,
+    doubts: Doubles,
+    rtol: float,
+    threads: int,
+    executor: Executor | None = None,
 ) -> tuple[Doubles, Doubles]:
     """Values and error bounds, in frame units, at points within `doubts` of `queries` (d, m).
 
-    Let ΣA, ΣB, Σα and Σβ add up the absolute values over all rows. The error has three parts:
+    Let ΣA, ΣB, Σα and Σβ add up the absolute values over all forms. The error has three parts:
 
-    - the rows: at most Σα·|y| + Σβ, by (R2), since |·| does not enlarge an error;
+    - the forms: at most Σα·|y| + Σβ, by (F2), since |·| does not enlarge an error;
     - the sum: no product passes through more than `chain` roundings, so at most
       chain·U·(ΣA·|y| + ΣB), in whatever order the sum is taken;
-    - the query: by (R1), the depth's slope along axis j is at most ΣAⱼ + Σαⱼ.
+    - the query: by (F1), the depth's slope along axis j is at most ΣAⱼ + Σαⱼ.
+
+    The tasks and the order of their results depend on the sizes alone, not on who does the work.
     """
-    dim, count = queries.shape
-    if source.size <= TABLE_SUBSETS and source.size * count <= _NUMPY_PAIRS:
-        rows = source.part(0, source.size, None)[0].rows
-        step = 2**18 // source.size
-        blocks = (queries[:, i : i + step].T for i in range(0, count, step))
-        values = np.hstack(
-            [np.abs(combined(b, rows[:dim]) + rows[dim]).sum(axis=1) for b in blocks]
+    dim = len(queries)
+    job = _Job(source, queries, 1024 if rtol > 1e-11 else 128)
+    size = _TILE if source.size > 8 * _TILE else _TILE // 4  # So that threads finish together
+    runs = source.subsets.tasks(min(source.maker.tile_size, size), _TASKS)
+    tasks = [(slab, tiles) for slab in range(len(job.trees) or 1) for tiles in runs]
+    crew = Crew(threads if job.trees else 1, executor)
+    totals: dict[int, _Sums] = {}
+    for (slab, tiles), sums in zip(tasks, crew.map(job, tasks, "depths")):
+        totals[slab] = _added(totals[slab], sums) if slab in totals else sums
+        source.account(tiles, totals[slab].hard, sums.dependent)
+    values, _, sizes, chain, _, _ = totals[0]
+    if job.trees:
+        slabs = (
+            t.values(sums.linear, sums.crossing) for t, sums in zip(job.trees, totals.values())
         )
-        sizes, chain = np.abs(rows).sum(axis=1), source.size + dim + 1
-    else:
-        values, sizes, chain = _swept(source, queries, 1024 if rtol > 1e-11 else 128, threads)
+        # Then come the tree's levels, and a linear form.
+        values, chain = np.hstack(list(slabs)), chain + _SLAB.bit_length() + dim + 2
     slopes, alphas = sizes[:dim], sizes[dim + 1 : -1]
     errors = combined(alphas + chain * U * slopes, np.abs(queries)) + sizes[-1]
     with np.errstate(invalid="ignore"):
@@ -54,64 +80,57 @@ def evaluated(
     return values, np.nan_to_num(errors * INFLATE, nan=np.inf, posinf=np.inf)
 
 
-def _swept(
-    source: Source, queries: Doubles, block: int, threads: int
-) -> tuple[Doubles, Doubles, int]:
-    """The sums, the totals of the rows' absolute values, and the longest chain of roundings.
-
-    The tasks and the order of their results depend on the sizes alone, not on the threads.
-    """
-    from exacthdd.floats.query_kernel import sweep
-
-    dim, count = queries.shape
-    slabs = [queries[:, i : i + _SLAB] for i in range(0, count, _SLAB)]
-    trees = [_tree(slab, source.frame.spread, threads) for slab in slabs]
-    ranges = list(_ranges(source.size))
-
-    def run(task: int) -> tuple[Doubles, Doubles, int]:
-        tree = trees[task // len(ranges)]
-        fold, hard = source.part(*ranges[task % len(ranges)], None)
-        out, size = np.zeros(len(tree.order)), np.zeros(2 * dim + 2)
-        sweep((0,) * dim, fold.rows, block, tree.queries, tree.spans, tree.boxes, out, size)
-        return out, size, hard
-
-    sums, sizes = [np.zeros(len(tree.order)) for tree in trees], np.zeros(2 * dim + 2)
-    tasks = range(len(trees) * len(ranges))
-    for task, (out, size, hard) in enumerate(on_threads(run, tasks, threads, "depths")):
-        sums[task // len(ranges)] += out
-        if task < len(ranges):
-            sizes += size
-            source.count_hard(hard)
-    for tree, total in zip(trees, sums):
-        total[tree.order] = total.copy()
-    # A block, the blocks of a task, the tree's levels by 8 lanes, a linear form, the tasks.
-    chain = block + _TASK_ROWS // block + 8 * _SLAB.bit_length() + dim + 2 + len(ranges)
-    return np.hstack(sums)[:count], sizes, chain
-
-
-def _ranges(size: int) -> Iterator[tuple[int, int]]:
-    """Long tasks first, since each has a fixed cost, and short ones last, to finish together."""
-    start = 0
-    while start < size:
-        stop = min(start + min(max((size - start) // 4, _TASK_ROWS // 8), _TASK_ROWS), size)
-        yield start, stop
-        start = stop
-
-
-def _tree(queries: Doubles, scale: Doubles, threads: int) -> _Tree:
-    from exacthdd.floats.query_kernel import GROUP, grow_tree
-
-    dim, count = queries.shape
-    padded = np.ascontiguousarray(np.pad(queries, ((0, 0), (0, -count % GROUP)), mode="edge"))
-    nodes = 1 << max(padded.shape[1] // (GROUP * _LEAF_GROUPS), 1).bit_length()
-    tree = _Tree(
-        padded,
-        np.empty((nodes, 2), np.intp),
-        np.empty((nodes, 2 * dim)),
-        np.arange(padded.shape[1]),
+def _added(left: _Sums, right: _Sums) -> _Sums:
+    return _Sums(
+        left.crossing + right.crossing,
+        left.linear + right.linear,
+        left.sizes + right.sizes,
+        max(left.chain, right.chain) + 1,
+        left.hard + right.hard,
+        left.dependent or right.dependent,
     )
-    tree.spans[1] = 0, padded.shape[1]
-    grow = partial(grow_tree, padded, tree.order, scale, tree.spans, tree.boxes)
-    grow(1, 1)
-    list(on_threads(lambda root: grow(root, nodes), (2, 3), threads if nodes > 256 else 1, "boxes"))
-    return tree
+
+
+class _Job:
+    """The points and the queries, as a worker needs them."""
+
+    def __init__(self, source: Source, queries: Doubles, block: int) -> None:
+        self._maker: ExactMaker = source.maker
+        self._block, count = block, queries.shape[1]
+        self.trees: list[Tree] = []
+        if isinstance(source.maker, CompiledMaker) or source.size * count > ARRAY_PAIRS:
+            slabs = (queries[:, i : i + _SLAB] for i in range(0, count, _SLAB))
+            self.trees = [Tree.of(slab, source.frame.spread) for slab in slabs]
+        self._queries = queries[:, :0] if self.trees else queries
+
+    def __call__(self, task: tuple[int, Sequence[Tile]]) -> _Sums:
+        slab, tiles = task
+        return reduce(_added, (self._of_tile(slab, tile) for tile in tiles))
+
+    def _of_tile(self, slab: int, tile: Tile) -> _Sums:
+        fold, _, hard, dependent = self._maker.part(tile, None)
+        forms, size = fold.forms, len(fold.linear)
+        sizes = np.hstack([np.abs(forms[:size]).sum(axis=1), forms[size:].sum(axis=1)])
+        sums = self._swept(forms[:size], self.trees[slab]) if self.trees else self._plain(forms)
+        return _Sums(*sums[:2], sizes, sums[2], hard, dependent)
+
+    def _plain(self, forms: Doubles) -> tuple[Doubles, Doubles, int]:
+        """Every term at every query, added in blocks and then over the blocks."""
+        (dim, count), size = self._queries.shape, forms.shape[1]
+        step, starts, values = 2**16 // (size + 1) + 1, np.arange(0, size, 64), np.zeros(count)
+        for i in range(0, count if size else 0, step):
+            terms = np.abs(combined(self._queries[:, i : i + step].T, forms[:dim]) + forms[dim])
+            values[i : i + step] = np.add.reduceat(terms, starts, axis=1).sum(axis=1)
+        return values, np.zeros(0), dim + 1 + min(size, 64) + len(starts)
+
+    def _swept(self, forms: Doubles, tree: Tree) -> tuple[Doubles, Doubles, int]:
+        from exacthdd.floats.sweep_kernel import sweep
+
+        (size, count), block, levels = forms.shape, self._block, tree.leaves.bit_length() + 1
+        stack, counts = np.empty((levels * size, block + LANES)), np.empty(levels, np.int64)
+        linear, out = np.zeros((2 * tree.leaves, size * LANES)), np.zeros(len(tree.order))
+        arguments = tree.queries, tree.boxes, tree.leaves, stack, counts, linear, out
+        sweep(size - 1)(forms, count, block, *arguments)
+        # A linear form, a block, the blocks of the tile, and the lanes.
+        chain = size + min(block, count) + count // block + 1 + LANES
+        return out, np.einsum("ijk->ij", linear.reshape(-1, size, LANES)), chain

@@ -7,7 +7,7 @@ loop then tries each later point with all the lanes. Both kernels take the same 
 - `stems`, their points; `labels`, each one's last point, and the name of its subset with point 0;
 - `count` stems, each taken with the points in range(starts[stem], stop, step);
 - `settings`: the box's centre, its radii, the axes' scales σ and the hardness;
-- `kept`, which receives the subsets that are not folded. Their number is returned;
+- `kept`, which receives the forms that are not folded, above their names. Their number is returned;
 - `sums`, which receives, lane by lane, the d + 1 totals, their corrections and their errors, and
   then the number of subsets that were proved dependent.
 
@@ -58,8 +58,8 @@ class _Pass:
             sums[j, 0] = code.zeros()
 
     @contextmanager
-    def stems(self) -> Iterator[tuple[Span, Value]]:
-        """A loop over vectors of stems, with the first point that may follow them."""
+    def stems(self) -> Iterator[tuple[list[Corner], Value]]:
+        """A loop over vectors of stems: their points, and the first that may follow them."""
         code, fields, order = self.code, self._fields, self.recipe.dim - 1
         stems, labels, starts, count = self._inputs
         with code.loop(0, count, LANES, self.end) as first:
@@ -68,9 +68,9 @@ class _Pass:
                 for field in range(fields):
                     self._scratch[member * fields + field, lane] = self._points[index, field]
             entries = _arrays([self._scratch.lanes(i) for i in range(order * fields)])
-            corners = (Corner.of(entries[i * fields : (i + 1) * fields]) for i in range(order))
+            corners = [Corner.of(entries[i * fields : (i + 1) * fields]) for i in range(order)]
             self._last, self._name = labels.lanes(0, first), labels.lanes(1, first)
-            yield Span.of(self.recipe, *corners), starts[0, first]
+            yield corners, starts[0, first]
 
     def point(self, index: Value) -> tuple[Corner, Value]:
         """A point, and the lanes whose stems it may follow."""
@@ -78,11 +78,25 @@ class _Pass:
         entries = _arrays([self._points[index, field] for field in range(self._fields)])
         return Corner.of(entries), self._last < self._number
 
-    def keep(self, entries: Sequence[Value], chosen: Value) -> None:
-        """Store the chosen lanes of some entries, and below them the subsets' names."""
-        with self.code.when(chosen.bits() > 0, self.end):
+    def take(self, subsets: Span, wanted: Value) -> None:
+        """Make the forms of the wanted lanes. Fold them, or keep them with their names below."""
+        code, dim = self.code, self.recipe.dim
+        form = subsets.form(cast(Doubles, self.hardness))
+        value, reach = _values(clearance(form, _arrays(self.centre), _arrays(self.radius)))
+        entries, missed = _values(form), wanted & (abs(value) > reach)
+        with code.when(missed.bits() > 0):
+            side = code.where(missed, code.call("copysign", code.filled(1.0), value), 0.0)
+            self.add(
+                [side * entry for entry in entries[: dim + 1]],
+                [code.where(missed, entry, 0.0) for entry in entries[dim + 1 :]],
+            )
+        if self.recipe.exact:
+            spans, place = entries[-1] < np.inf, 3 * dim + 3
+            self.sums[place, 0] = self.sums.lanes(place) + code.where(wanted & ~spans, 1.0, 0.0)
+            wanted &= spans
+        with code.when((wanted & ~missed).bits() > 0, self.end):
             vectors = [*entries, self._name + self._number]
-            self.end.value = self.code.append(vectors, chosen, self._kept, self.end.value)
+            self.end.value = code.append(vectors, wanted & ~missed, self._kept, self.end.value)
 
     def add(self, terms: Sequence[Value], errors: Sequence[Value]) -> None:
         """TwoSum. Each term is rounded or exact, so that no fusing changes it."""
@@ -97,39 +111,28 @@ class _Pass:
 
 @generated
 def fold_carefully(code: Code, recipe: Recipe, *arguments: Memory) -> Value:
-    """Make each subset's form, by `forms`. Fold it, or keep it whole."""
-    state, dim = _Pass(code, recipe, *arguments), recipe.dim  # type: ignore[arg-type]
-    with state.stems() as (stem, start), code.loop(start, state.stop, state.step, state.end) as j:
-        point, wanted = state.point(j)
-        form = stem.through(point).form(cast(Doubles, state.hardness))
-        value, reach = _values(clearance(form, _arrays(state.centre), _arrays(state.radius)))
-        entries, missed = _values(form), abs(value) > reach
-        with code.when((wanted & missed).bits() > 0):
-            side = code.where(wanted & missed, code.call("copysign", code.filled(1.0), value), 0.0)
-            state.add(
-                [side * entry for entry in entries[: dim + 1]],
-                [code.where(wanted & missed, entry, 0.0) for entry in entries[dim + 1 :]],
-            )
-        if recipe.exact:
-            spans, place = entries[-1] < np.inf, 3 * dim + 3
-            state.sums[place, 0] = state.sums.lanes(place) + code.where(wanted & ~spans, 1.0, 0.0)
-            wanted &= spans
-        state.keep(entries, wanted & ~missed)
+    """Make each subset's form, by `forms`."""
+    state = _Pass(code, recipe, *arguments)  # type: ignore[arg-type]
+    with state.stems() as (corners, start):
+        stem = Span.of(recipe, *corners)
+        with code.loop(start, state.stop, state.step, state.end) as j:
+            point, wanted = state.point(j)
+            state.take(stem.through(point), wanted)
     return state.end.value
 
 
 @generated
 def fold_quickly(code: Code, recipe: Recipe, *arguments: Memory) -> Value:
-    """Fold under coarser bounds that cost a third as much. Keep only the names of the rest.
+    """Fold under coarser bounds that cost half as much, and make forms only where those fail.
 
-    The steps are those of `forms`, whose recipe must not be exact. Each point has |highⱼ| ≤
+    The steps are those of `forms`, for cofactors that round. Each point has |highⱼ| ≤
     σⱼ·size, where σ and size are at least FLOOR. Let g be the sum of the sizes of the base and the
     last point.
 
     1. The last edge is δ = high − high₀. Its error is at most 2U·σⱼ·g + 2**-999, so m = σⱼ·g
        serves.
     2. Then Eⱼ = Kⱼ·g, where Kⱼ belongs to the stem. Adding FLOOR to it stands for TINY.
-    3. A subset with ρ = g·ΣKⱼ / ‖w‖ ≥ 2**-20 is kept; so the others have ‖w‖ > 2**-400, and TINY in
+    3. A subset with ρ = g·ΣKⱼ / ‖w‖ ≥ 2**-20 fails; so the others have ‖w‖ > 2**-400, and TINY in
        ‖w‖² is far below one rounding. Volumes divide by nothing and need no ρ. A run of at most RUN
        terms is added plainly. With the 1.5·d + 3 roundings of a term and two to spare, the run's
        sum Gⱼ is within eⱼ = Σ (Eⱼ·weight/‖w‖ + (ρ + (RUN + 2d + 5)·U)·|Aⱼ|) of the true one.
@@ -141,7 +144,8 @@ def fold_quickly(code: Code, recipe: Recipe, *arguments: Memory) -> Value:
        underflow.
     """
     state, dim = _Pass(code, recipe, *arguments), recipe.dim  # type: ignore[arg-type]
-    with state.stems() as (stem, start):
+    with state.stems() as (corners, start):
+        stem = Span.of(recipe._replace(exact=False), *corners)
         base, minors = (
             _values(stem.base.high),
             dict(zip(stem.minors, _values(stem.minors.values()))),
@@ -178,13 +182,16 @@ def fold_quickly(code: Code, recipe: Recipe, *arguments: Memory) -> Value:
                 for total, error, w, length in zip(totals, errors, normal, lengths):
                     total.value += signed * w
                     error.value += ratio * length
-                state.keep([], wanted & ~missed)
+                with code.when((wanted & ~missed).bits() > 0, state.end):
+                    whole = stem._replace(recipe=recipe).through(state.point(j)[0])
+                    state.take(whole, wanted & ~missed)
             [weight] = _values([stem.weight])
             slopes = [(total.value * weight).rounded() for total in totals]
             alphas = [(e.value + k * sized.value) * weight for e, k in zip(errors, factors)]
             widths = [abs(g) * ((dim + 1) * U) + a for g, a in zip(slopes, alphas)]
-            beta = inner(widths, [abs(x) for x in base], sum([*map(abs, slopes), *alphas]) * TINY)
-            state.add([*slopes, -inner(slopes, base)], [*alphas, beta + TINY])
+            sizes_sum = sum([*map(abs, slopes), *alphas], code.filled(1.0))
+            beta = inner(widths, [abs(x) for x in base], sizes_sum * TINY)
+            state.add([*slopes, -inner(slopes, base)], [*alphas, beta])
     return state.end.value
 
 

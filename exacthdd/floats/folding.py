@@ -1,14 +1,17 @@
-"""Boxes, and the fold of the hyperplanes that miss one into a single gradient."""
+"""Boxes, and the fold of the hyperplanes that miss one into a single linear form."""
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from exacthdd.floats.bounds import INFLATE, Doubles, U
+from exacthdd.floats.bounds import INFLATE, Doubles, Indices, U
+from exacthdd.floats.forms import clearance
+
+_BLOCK = 16
 
 
 class Box(NamedTuple):
@@ -21,7 +24,7 @@ class Box(NamedTuple):
     def everything(dim: int) -> "Box":
         return Box(np.zeros(dim), np.full(dim, np.inf))
 
-    def holds(self, point: Sequence[mpq], margin: Doubles | None = None) -> bool:
+    def holds(self, point: Sequence[mpq | float], margin: Doubles | None = None) -> bool:
         """Whether point ± margin lies in the box, decided exactly."""
         margins = [0.0] * len(point) if margin is None else margin.tolist()
         return all(
@@ -31,56 +34,65 @@ class Box(NamedTuple):
 
 
 class Fold(NamedTuple):
-    """The rows that may meet a box, and the sum of the gradients of those that provably miss it.
+    """The forms that may meet a box, and the sum of those that provably miss it.
 
-    The true sum is within `error` of `gradient`. `names` tells the source which rows were kept.
+    On the box, those add up to a linear form, whose slopes and offset are within `error` of
+    `linear`. `names` tells the source which forms were kept.
     """
 
-    rows: Doubles
-    names: NDArray[Any]
-    gradient: Doubles
+    forms: Doubles
+    names: Indices
+    linear: Doubles
     error: Doubles
 
     @staticmethod
-    def of(rows: Doubles, names: NDArray[Any]) -> "Fold":
-        """These rows, none of them folded."""
-        nothing = np.zeros(len(rows) // 2 - 1)
-        return Fold(rows, names, nothing, nothing)
+    def of(forms: Doubles, names: Indices) -> "Fold":
+        """These forms, none of them folded."""
+        nothing = np.zeros(len(forms) // 2)
+        return Fold(forms, names, nothing, nothing)
 
     @staticmethod
     def joined(parts: Sequence["Fold"]) -> "Fold":
-        """The fold of several sets of rows on one box."""
+        """The fold of several sets of forms on one box."""
+        if len(parts) == 1:
+            return parts[0]
         return Fold(
-            np.concatenate([part.rows for part in parts], axis=1),
-            np.concatenate([part.names for part in parts], axis=1),
-            *summed(np.array([p.gradient for p in parts]).T, np.array([p.error for p in parts]).T),
+            np.concatenate([part.forms for part in parts], axis=1),
+            np.concatenate([part.names for part in parts]),
+            *summed(np.array([p.linear for p in parts]).T, np.array([p.error for p in parts]).T),
         )
 
+    def only(self, chosen: NDArray[np.bool_]) -> "Fold":
+        """The fold without the other kept forms."""
+        return self._replace(forms=self.forms.compress(chosen, 1), names=self.names[chosen])
+
     def onto(self, box: Box) -> "Fold":
-        """Fold further, on a box inside the first. The test is step 5 of `subset_kernel`."""
-        dim = len(self.gradient)
-        slopes, alphas = self.rows[:dim], self.rows[dim + 1 : -1]
+        """Fold further, on a box inside the first.
+
+        Blocks of k terms are added plainly, which costs at most k·U of their sizes.
+        """
+        size = len(self.linear)
         with np.errstate(invalid="ignore", over="ignore"):
-            values = combined(box.centre, slopes) + self.rows[dim]
-            reach = combined(box.radius, np.abs(slopes)) + self.rows[-1]
-            reach += combined(np.abs(box.centre) + box.radius, alphas)
-            missed = np.abs(values) > reach * INFLATE
-        terms = np.column_stack(
-            [self.gradient, slopes.compress(missed, 1) * np.sign(values[missed])]
+            values, reach = clearance(list(self.forms), list(box.centre), list(box.radius))
+            missed = np.abs(values) > reach
+        if not missed.any():
+            return self
+        terms = self.forms[:size] * np.where(missed, np.copysign(1.0, values), 0.0)
+        blocks = np.add.reduceat(terms, np.arange(0, len(missed), _BLOCK), axis=1)
+        error = self.forms[size:].sum(axis=1, where=missed) + _BLOCK * U * np.abs(terms).sum(axis=1)
+        linear, error = summed(
+            np.column_stack([self.linear, blocks]), np.column_stack([self.error, error])
         )
-        errors = np.column_stack([self.error, alphas.compress(missed, 1)])
-        return Fold(
-            self.rows.compress(~missed, 1), self.names.compress(~missed, 1), *summed(terms, errors)
-        )
+        return self.only(~missed)._replace(linear=linear, error=error)
 
 
 def summed(terms: Doubles, errors: Doubles) -> tuple[Doubles, Doubles]:
-    """Sums along rows, with bounds. `fsum` is within one ulp on every platform."""
-    total = np.array([math.fsum(row) for row in terms.tolist()])
+    """Sums along the second axis, with bounds. `fsum` is within one ulp on every platform."""
+    total = np.array([math.fsum(entries) for entries in terms.tolist()])
     return total, (errors.sum(axis=1) + 2 * U * np.abs(total)) * INFLATE
 
 
-def combined(factors: Doubles, rows: Doubles) -> Doubles:
-    """factors @ rows, without waking the threads of the BLAS."""
-    result: Doubles = np.einsum("...i,ij->...j", factors, rows)
+def combined(factors: Doubles, arrays: Doubles) -> Doubles:
+    """factors @ arrays, without waking the threads of the BLAS."""
+    result: Doubles = np.einsum("...i,ij->...j", factors, arrays)
     return result

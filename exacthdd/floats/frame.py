@@ -11,6 +11,8 @@ from exacthdd.arithmetic.linear import canonical, difference, dot, identity
 from exacthdd.arithmetic.scalars import Integers, Point, Vector, ratio, to_double, to_double_above
 from exacthdd.floats.bounds import INFLATE, TINY, Doubles, U
 from exacthdd.floats.folding import combined
+from exacthdd.floats.forms import MOST_DIMENSIONS
+from exacthdd.geometry.minors import minor_bound
 from exacthdd.geometry.prepared import Prepared
 
 _KEPT_BITS = 1000
@@ -37,7 +39,7 @@ class Frame:
         points = list(
             zip(*([x - c for x in column] for column, c in zip(zip(*originals), self.centre)))
         )
-        if _is_thin([difference(p, self.centre) for p in sample]):
+        if _is_thin([difference(p, self.centre) for p in sample], P.subset_count):
             points = self._aligned(points)
         sizes = list(map(sum, zip(*(map(abs, column) for column in zip(*points)))))
         order = sorted(range(len(points)), key=sizes.__getitem__)
@@ -45,7 +47,8 @@ class Frame:
         self.originals = [originals[i] for i in order]
         counts = list(P.counts.values())
         self.counts = [counts[i] for i in order]
-        self.exponent: int = max(sizes).bit_length()
+        self._lengths = [sizes[i].bit_length() for i in order]
+        self.exponent: int = self._lengths[-1]
 
     def _aligned(self, points: list[Integers]) -> list[Integers]:
         """Householder reflections that send the farthest remaining point near each next axis."""
@@ -53,7 +56,7 @@ class Frame:
         extra = max(abs(x) for p in points for x in p).bit_length() + 32
         for axis in range(self.dim - 1):
             farthest = max((p[axis:] for p in points), key=lambda p: dot(p, p))
-            shift = 2 * extra - max(map(abs, farthest)).bit_length()
+            shift = extra - max(map(abs, farthest)).bit_length()
             tail = [x << shift if shift > 0 else x >> -shift for x in farthest]
             length = math.isqrt(dot(tail, tail))
             if not length:
@@ -69,10 +72,11 @@ class Frame:
         """Arrays of shape (d, n) with |y − high − low| ≤ U·|low| + 2**-1000."""
         return _split(self.points, self.exponent)
 
-    @cached_property
-    def has_exact_cofactors(self) -> bool:
-        """Whether every partial sum of every minor of differences is exact in a double."""
-        return _fits_doubles(self.points)
+    @property
+    def lifts(self) -> Doubles:
+        """For each point, a power of two up to 2**900 that leaves it within [−1, 1]."""
+        lifts: Doubles = np.ldexp(1.0, np.minimum(self.exponent - np.array(self._lengths), 900))
+        return lifts
 
     @cached_property
     def spread(self) -> Doubles:
@@ -162,20 +166,19 @@ def _split(points: list[Integers], exponent: int) -> tuple[Doubles, Doubles]:
     return parts[0], parts[1]
 
 
-def _fits_doubles(points: list[Integers]) -> bool:
-    # A minor of order k sums k! products of one difference from each of k columns.
-    ranges = sorted((max(max(c) - min(c), 1) for c in zip(*points)), reverse=True)
-    order = len(ranges) - 1
-    return max(ranges[0], math.factorial(order) * math.prod(ranges[:order])) <= 2**53
-
-
 def _typical(columns: Doubles) -> Doubles:
     sizes = [np.sort(np.abs(column[column != 0])) for column in columns]
     return np.array([max(s[len(s) // 2], 2.0**-500) if len(s) else 1.0 for s in sizes])
 
 
-def _is_thin(sample: list[Integers]) -> bool:
-    """Whether the points hug a flat that is not along the axes."""
+def _is_thin(sample: list[Integers], subsets: int) -> bool:
+    """Whether the points hug a flat that is not along the axes, so closely that turning pays.
+
+    Each reflection lengthens the integers, and exact work with them.
+    """
+    dim = len(sample[0])
+    if dim > MOST_DIMENSIONS:
+        return False
     columns = _split(sample, max(abs(x) for p in sample for x in p).bit_length())[0]
     columns = (columns / _typical(columns)[:, None])[columns.any(axis=1)]
     if len(columns) < 2:
@@ -183,7 +186,8 @@ def _is_thin(sample: list[Integers]) -> bool:
     columns /= np.maximum(np.abs(columns).max(axis=0), 1.0)
     extents = np.linalg.svd(columns, compute_uv=False)
     # Turning small integers would lose the exact zeros by which the kernel knows dependent subsets.
-    return bool(extents[-1] < extents[0] * (1e-3 if _fits_doubles(sample) else 0.1))
+    is_cheap = dim <= 4 and subsets > 1000 and minor_bound(sample) > 2**53
+    return bool(extents[-1] < extents[0] * (0.1 if is_cheap else 1e-3))
 
 
 def _reflected(points: list[Integers], mirror: list[int]) -> list[Integers]:

@@ -29,6 +29,7 @@ Operand: TypeAlias = "Value | float"
 Argument: TypeAlias = int | NDArray[np.generic]
 
 WORD, DOUBLE, _INDEX = ir.IntType(64), ir.DoubleType(), ir.IntType(32)
+_WORDS = ir.VectorType(_INDEX, 8)
 _SLOW_INSTRUCTIONS = 3000
 _compiling = threading.Lock()
 if hasattr(os, "register_at_fork"):  # A child must not inherit a compilation that is half done.
@@ -99,6 +100,7 @@ class Value:
 
     __radd__, __rmul__ = __add__, __mul__
     __and__, __or__, __xor__ = _operator("and_"), _operator("or_"), _operator("xor")
+    __truediv__ = _operator("sdiv", "fdiv")
     __lshift__, __rshift__ = _operator("shl"), _operator("ashr")
     __lt__, __le__, __gt__ = _comparison("<"), _comparison("<="), _comparison(">")
 
@@ -173,8 +175,9 @@ class Code:
     def call(self, name: str, *operands: Value) -> Value:
         """An LLVM intrinsic whose result has the type of its first operand."""
         kind, module = operands[0].raw.type, self.builder.module
-        vector = isinstance(kind, ir.VectorType)
-        name = f"llvm.{name}.{f'v{kind.count}f64' if vector else kind.intrinsic_name}"
+        if kind != _WORDS:  # The others come in several types, and carry theirs in their names.
+            name += f".v{kind.count}f64" if hasattr(kind, "count") else f".{kind.intrinsic_name}"
+        name = f"llvm.{name}"
         shape = ir.FunctionType(kind, [x.raw.type for x in operands])
         function = module.globals.get(name) or ir.Function(module, shape, name)
         return self.emit("call", function, [x.raw for x in operands])
@@ -255,16 +258,40 @@ class Code:
 
         The LANES entries from `end` may all be overwritten.
         """
-        if "+avx512f" in _processor()[1].split(","):
+        features = _processor()[1].split(",")
+        if "+avx512f" in features:
             for j, vector in enumerate(vectors):
                 out[j, end] = self.call("x86.avx512.mask.compress", vector, vector, chosen)
             return end + self.call("ctpop", chosen.bits())
         bits = chosen.bits()
+        if "+avx2" in features:
+            for half in (0, 4):
+                some = bits >> half & 15
+                order = self._front_order(some)
+                for j, vector in enumerate(vectors):
+                    lanes = ir.VectorType(_INDEX, 4)(list(range(half, half + 4)))
+                    four = self.emit("shuffle_vector", vector, vector, lanes)
+                    out[j, end] = self.call(
+                        "x86.avx2.permd", self.emit("bitcast", four, _WORDS), order
+                    )
+                end += self.call("ctpop", some)
+            return end
         for lane in range(LANES):
             for j, vector in enumerate(vectors):
                 out[j, end] = self.emit("extract_element", vector, _INDEX(lane))
             end += bits >> lane & 1
         return end
+
+    def _front_order(self, chosen: Value) -> Value:
+        """The order of 32-bit halves that brings the chosen of four doubles to the front."""
+        module = self.builder.module
+        if "orders" not in module.globals:
+            fronts = (sorted(range(8), key=lambda i, k=k: ~k >> i // 2 & 1) for k in range(16))  # type: ignore[misc]
+            table = ir.GlobalVariable(module, ir.ArrayType(_WORDS, 16), "orders")
+            table.initializer = table.value_type(list(map(_WORDS, fronts)))
+            table.global_constant, table.linkage = True, "internal"
+        place = self.builder.gep(module.globals["orders"], [WORD(0), chosen.raw])
+        return Value(self, self.builder.load(place))
 
 
 def generated(write: Callable[..., Value | None]) -> Callable[..., Callable[..., int]]:
@@ -330,12 +357,10 @@ def _compiled(function: ir.Function) -> Callable[..., int]:
 
 @cache
 def _processor() -> tuple[str, str]:
-    """The processor's name and features. Numba's settings for them hold here too."""
+    """The processor's name and features."""
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
-    name = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()
     try:
-        features = "" if name == "generic" else binding.get_host_cpu_features().flatten()
-    except RuntimeError:  # LLVM cannot list them on every system.
-        features = ""
-    return name, os.environ.get("NUMBA_CPU_FEATURES", features)
+        return binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot list the features on every system.
+        return "generic", ""

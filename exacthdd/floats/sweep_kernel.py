@@ -44,8 +44,10 @@ def sweep(
     with code.loop(0, count, block) as first:
         counts[0, 0] = size = code.where(count - first < block, count - first, block)
         with code.loop(0, dim + 1, 1) as j:
-            with code.loop(0, size, LANES) as i:
+            with code.loop(0, size & -LANES, LANES) as i:
                 stack[j, i] = forms.lanes(j, first + i)
+            with code.loop(size & -LANES, size, 1) as i:
+                stack[j, i] = forms[j, first + i]
             stack[j, size] = code.zeros()
         node, level = Variable(code.integer(1)), Variable(code.integer(0))
         with code.repeat(lambda: node.value > 0, node, level):

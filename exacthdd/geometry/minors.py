@@ -1,5 +1,6 @@
 """Laplace expansion, for anything that adds and multiplies: arrays, or values in a kernel."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Protocol, Self, TypeAlias, TypeVar
@@ -40,3 +41,10 @@ def inner(left: Sequence[T], right: Sequence[T], start: T | None = None) -> T:
     """The inner product, added to `start` if there is one."""
     products = [x * y for x, y in zip(left, right)]
     return sum(products[1:], products[0]) if start is None else sum(products, start)
+
+
+def minor_bound(points: Sequence[Sequence[int]]) -> int:
+    """A bound on every minor of fewer than d edges between the points, and on its partial sums."""
+    # A minor of order k sums k! products of one difference from each of k columns.
+    ranges = sorted((max(max(c) - min(c), 1) for c in zip(*points)), reverse=True)
+    return max(ranges[0], math.factorial(len(ranges) - 1) * math.prod(ranges[:-1]))

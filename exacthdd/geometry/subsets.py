@@ -17,15 +17,19 @@ from gmpy2 import mpz
 from numpy.typing import NDArray
 
 from exacthdd.arithmetic.linear import canonical, difference, independent
-from exacthdd.arithmetic.scalars import Vector
+from exacthdd.arithmetic.scalars import Integers, Vector
 from exacthdd.geometry.hyperplanes import Weighting
-from exacthdd.geometry.minors import Minors, expanded, normal_of
+from exacthdd.geometry.minors import Minors, expanded, minor_bound, normal_of
+from exacthdd.geometry.symmetry import Symmetries
 
 Indices: TypeAlias = NDArray[np.int64]
-Integers: TypeAlias = NDArray[np.int64]
+Whole: TypeAlias = NDArray[np.int64]
 """Machine integers where those cannot overflow, and otherwise Python's, as objects."""
+Planes: TypeAlias = dict[Integers, int]
+"""The `Weights` of hyperplanes through integer points."""
 
-_GOLDEN = (5**0.5 - 1) / 2
+_GOLDEN = 0x9E3779B9
+"""2**32 over the golden ratio, whose multiples spread most evenly."""
 _EXPANDED_DIM = 4
 """Up to here, Laplace expansion takes fewer products than elimination."""
 _STEMS = 8
@@ -33,10 +37,15 @@ _STEMS = 8
 
 
 class Tile(NamedTuple):
-    """The subsets with these stems and last points. Steps above 1 make it a sample."""
+    """The subsets with these stems and last points. Steps of 2, 4, … make it a sample."""
 
     stems: range
     points: range
+
+    @property
+    def stride(self) -> int:
+        """It holds one in so many of the subsets in its ranges."""
+        return self.stems.step * self.points.step
 
     def numbers(self) -> Indices:
         """The stems, each from a seeded place within its step."""
@@ -51,7 +60,7 @@ class Tile(NamedTuple):
         starts, step = np.maximum(last + 1, self.points.start), self.points.step
         if step > 1:
             turns = (np.arange(len(last)) + self.stems.start // self.stems.step) // together
-            starts += ((turns * _GOLDEN % 1 * step).astype(np.int64) - starts) % step
+            starts += ((turns * _GOLDEN & 2**32 - 1) * step >> 32) - starts & step - 1
         return starts
 
 
@@ -63,7 +72,7 @@ class Subsets:
     """
 
     def __init__(
-        self, points: Sequence[Vector], counts: Sequence[int], weighting: Weighting
+        self, points: Sequence[Integers], counts: Sequence[int], weighting: Weighting
     ) -> None:
         self.points, self.weighting = points, weighting
         self.counts = [1] * len(points) if weighting == "distinct" else counts
@@ -74,7 +83,11 @@ class Subsets:
         self._firsts: dict[int, NDArray[np.uint8]] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Subsets, (self.points, self.counts, self.weighting)
+        return Subsets, self.definition
+
+    @property
+    def definition(self) -> tuple[Sequence[Integers], Sequence[int], Weighting]:
+        return self.points, self.counts, self.weighting
 
     def tiles(self, size: int, stride: int = 1) -> Iterator[Tile]:
         """Tiles of at most about `size` that hold each subset once, or one in every `stride`."""
@@ -89,6 +102,12 @@ class Subsets:
             for low in range(first, n, width):
                 yield Tile(range(start, stop, skip), range(low, min(low + width, n), step))
             start = stop
+
+    def tasks(self, size: int, most: int, stride: int = 1) -> list[list[Tile]]:
+        """The tiles, in at most `most` runs."""
+        tiles = list(self.tiles(size, stride))
+        length = -(-len(tiles) // most) or 1
+        return [tiles[i : i + length] for i in range(0, len(tiles), length)]
 
     def stems(self, numbers: Indices) -> Indices:
         """The points of the numbered stems, in d − 1 rows, the least first."""
@@ -119,38 +138,52 @@ class Subsets:
         numbers, last = np.divmod(names, len(self.points))
         return np.vstack([self.stems(numbers), last])
 
-    def weights(self, members: Indices) -> Integers:
+    def weights(self, members: Indices) -> Whole:
         """How often each subset occurs."""
         if self.total_weight == self.size:
             return np.ones(members.shape[1], np.int64)
-        weights: Integers = self._counts[members].prod(axis=0)
+        weights: Whole = self._counts[members].prod(axis=0)
         return weights
 
     @cached_property
     def normal_bound(self) -> int:
-        """A bound on every minor of edges, and on every partial sum of one."""
-        # A minor of order k sums k! products of one difference from each of k columns.
-        ranges = sorted((max(max(c) - min(c), 1) for c in zip(*self.points)), reverse=True)
-        return max(ranges[0], math.factorial(self.dim - 1) * math.prod(ranges[:-1]))
+        return minor_bound(self.points)
 
     @cached_property
-    def coordinates(self) -> Integers:
+    def coordinates(self) -> Whole:
         """The points less the first one, in d rows."""
         fits = self.normal_bound ** (1 if self.dim <= _EXPANDED_DIM else 2) < 2**62
-        columns = np.array(self.points, object).T
+        columns = self.exact_points.T
         return np.ascontiguousarray(columns - columns[:, :1], np.int64 if fits else object)
 
-    def normals(self, members: Indices) -> Integers:
+    def normals(self, members: Indices) -> Whole:
         """The cofactors of each subset's edges, up to a sign for the subset, in d rows."""
         if not 1 < self.dim <= _EXPANDED_DIM:
             return self._complements([*members[-2::-1], members[-1]])[:, 0].T
         base = self.coordinates[:, members[0]]
-        minors: Minors[Integers] = {}
+        minors: Minors[Whole] = {}
         for member in members[1:]:
             minors = expanded(minors, list(self.coordinates[:, member] - base))
         return np.array(normal_of(minors))
 
-    def _complements(self, members: Sequence[Indices]) -> Integers:
+    def hyperplanes(self, members: Indices) -> tuple[NDArray[np.bool_], list[list[int]], list[int]]:
+        """Which subsets span hyperplanes; those ones' normals with their offsets; their weights."""
+        normals = self.normals(members)
+        spans: NDArray[np.bool_] = (normals != 0).any(axis=0)
+        normals, members = normals.compress(spans, 1).astype(object), members.compress(spans, 1)
+        offsets = -(normals * self.exact_points[members[0]].T).sum(axis=0)
+        return spans, np.vstack([normals, offsets]).T.tolist(), self.weights(members).tolist()
+
+    @cached_property
+    def exact_points(self) -> Whole:
+        """The points as an (n, d) array of Python's integers."""
+        return np.array(self.points, object)
+
+    @cached_property
+    def symmetries(self) -> Symmetries:
+        return Symmetries(self.points, self.counts)
+
+    def _complements(self, members: Sequence[Indices]) -> Whole:
         """For each set of k points, d − k + 1 vectors that span the normals; zeros if dependent.
 
         Each point removes one vector, by a step of Bareiss's elimination. So each entry is a minor
@@ -175,7 +208,7 @@ class Subsets:
         return basis[group]
 
     @cached_property
-    def _counts(self) -> Integers:
+    def _counts(self) -> Whole:
         return np.array(self.counts, np.int64 if self.total_weight < 2**63 else object)
 
     @cached_property
@@ -208,7 +241,7 @@ class Subsets:
         """
         basis = self._complements(list(stems[::-1]))
         if self.normal_bound >= 2**52 or basis.dtype == object:
-            basis = np.frompyfunc(int, 1, 1)(basis)
+            basis = np.asarray(np.frompyfunc(int, 1, 1)(basis))
         heights = basis @ self.coordinates
         s, t = (heights[:, i] - heights[np.arange(len(basis)), i, stems[0], None] for i in (0, 1))
         size = abs(s) + abs(t)

@@ -4,94 +4,133 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exacthdd.floats.bounds import Doubles
 from exacthdd.floats.folding import Box, Fold, combined
 from exacthdd.floats.sources import Source
+from exacthdd.workers import Crew
 
 _GROWTH = 16
 _RETRIES = 12
 _NOISE = 2.0**-44
 
 
-def guessed(source: Source, threads: int) -> tuple[Doubles, Box, Fold]:
-    """A point near a median, a box around it, and the fold of all the rows on that box.
+def guessed(source: Source, crew: Crew) -> tuple[Doubles, Box, Fold]:
+    """A point near a median, a box around it, and the fold of all the forms on that box.
 
     Each sample is solved on the box that the one before suggests, and is 16 times as large.
     """
     dim, spread = source.frame.dim, source.frame.spread
-    samples = [source.size]
-    while samples[0] // _GROWTH >= 400 * dim:
-        samples.insert(0, samples[0] // _GROWTH)
+    strides = [1]
+    while source.size // (strides[0] * _GROWTH) >= 400 * dim:
+        strides.insert(0, strides[0] * _GROWTH)
     box = Box(np.zeros(dim), 8 * spread)
-    for sample in samples[:-1]:
-        point, used, fold, stride = _solved(source, box, threads, sample)
-        trusted = _trusted_box(fold, point, used, spread, 2.8 * dim * math.sqrt(sample) / stride)
+    for stride in strides[:-1]:
+        point, used, fold, thinning = _solved(source, box, crew, stride)
+        crossing = 2.8 * dim * math.sqrt(source.size / stride) / thinning
+        trusted = _trusted_box(fold, point, used, spread, crossing)
         # The last move is one error of a sample 4 times as noisy.
-        move = np.abs(point - box.centre) * (sample != samples[0])
+        move = np.abs(point - box.centre) * (stride != strides[0])
         box = Box(point, np.maximum(trusted.radius, move))
     crossing = math.inf
     while True:
-        point, box, fold, stride = _solved(source, box, threads, None)
-        if stride == 1:
+        point, box, fold, thinning = _solved(source, box, crew, 1)
+        if thinning == 1:
             return point, box, fold
-        # Only the crossing rows were thinned, so this point is far better than a sample's.
-        before, crossing = crossing, stride * fold.rows.shape[1]
+        # Only the crossing forms were thinned, so this point is far better than a sample's.
+        before, crossing = crossing, thinning * len(fold.names)
         del fold
         box = Box(point, box.radius / 8)
         if 2 * crossing > before:  # They pass through the point itself: all are needed.
-            return point, box, source.fold(box, threads)
+            return point, box, source.fold(box, crew)
 
 
-def _solved(
-    source: Source, box: Box, threads: int, sample: int | None
-) -> tuple[Doubles, Box, Fold, int]:
-    """A minimiser, a box that was widened until it held one, its fold, and that fold's stride."""
+def _solved(source: Source, box: Box, crew: Crew, stride: int) -> tuple[Doubles, Box, Fold, int]:
+    """A minimiser, a box that was widened until it held one, its fold, and that fold's thinning."""
     retry = 0
     while True:
-        fold, stride = _thinned(source.parts(box, threads, sample), _row_budget(source))
-        point = _minimiser(fold, box, source.frame.spread)
-        touched = np.abs(point - box.centre) > 0.999 * box.radius
+        fold, thinning = _thinned(source.parts(box, crew, stride), _form_budget(source))
+        point = _narrowed(fold, box, source.frame.spread)
+        touched = _touched(point, box)
         if not touched.any() or retry == _RETRIES:
-            return point, box, fold, stride
+            return point, box, fold, thinning
         del fold  # Before the next one is made
         box, retry = Box(point, box.radius * np.where(touched, 3.0 + retry**3, 2.0)), retry + 1
 
 
-def _row_budget(source: Source) -> int:
-    """Rows to keep at once: 80 MB of them, or over twice what normal data needs."""
+def _touched(point: Doubles, box: Box) -> NDArray[np.bool_]:
+    return np.abs(point - box.centre) > 0.999 * box.radius
+
+
+def _form_budget(source: Source) -> int:
+    """Forms to keep at once: 80 MB of them, or over twice what normal data needs."""
     return max(10**7 // (2 * source.frame.dim + 2), 55 * math.isqrt(source.size))
 
 
+def _every(step: int, fold: Fold) -> Fold:
+    """The fold with only every step-th form, weighted by the step. Merged hyperplanes all stay."""
+    chosen = fold.names < 0
+    weights = np.where(chosen, 1.0, step)
+    chosen[::step] = True
+    fewer = fold.only(chosen)
+    return fewer._replace(forms=fewer.forms * weights[chosen])
+
+
 def _thinned(parts: Iterable[Fold], budget: int) -> tuple[Fold, int]:
-    """The joined fold, with only every stride-th row, weighted by the stride, if they are many."""
-
-    def every(step: int, part: Fold) -> Fold:
-        return part._replace(rows=part.rows[:, ::step] * step, names=part.names[:, ::step].copy())
-
+    """The joined fold, thinned if its forms are too many, and the step of the thinning."""
     kept: list[Fold] = []
-    stride, rows = 1, 0
+    step, count = 1, 0
     for part in parts:
-        kept.append(part if stride == 1 else every(stride, part))
-        rows += kept[-1].rows.shape[1]
-        if rows > budget:
-            kept, stride, rows = [every(2, part) for part in kept], 2 * stride, rows // 2
-    return Fold.joined(kept), stride
+        kept.append(part if step == 1 else _every(step, part))
+        count += len(kept[-1].names)
+        if count > budget:
+            kept, step, count = [_every(2, part) for part in kept], 2 * step, count // 2
+    return Fold.joined(kept), step
+
+
+def _narrowed(fold: Fold, box: Box, spread: Doubles) -> Doubles:
+    """A minimiser in the box. Where the forms are many, an eighth of them suggest a smaller box.
+
+    That eighth is tilted to have the gradient of all at the centre, which removes most of its
+    noise.
+    """
+    dim, count = len(box.centre), len(fold.names)
+    share = 16 * dim / math.sqrt(count + 1)
+    if share > 1 / 3:
+        return _minimiser(fold, box, spread)
+
+    def gradient(forms: Doubles) -> Doubles:
+        return combined(np.sign(combined(box.centre, forms[:dim]) + forms[dim]), forms[: dim + 1].T)
+
+    fewer = _every(8, fold)
+    fewer = fewer._replace(linear=fold.linear + gradient(fold.forms) - gradient(fewer.forms))
+    near = _narrowed(fewer, box, spread)
+    for radius in (share * box.radius, min(3 * share, 0.5) * box.radius):
+        room = box.radius - radius
+        small = Box(np.clip(near, box.centre - room, box.centre + room), radius)
+        inner = fold.onto(small)
+        if 3 * len(inner.names) > 2 * count:
+            break
+        near = _narrowed(inner, small, spread)
+        if not (_touched(near, small) & ~_touched(near, box)).any():
+            return near
+    return _minimiser(fold, box, spread)
 
 
 def _trusted_box(fold: Fold, point: Doubles, box: Box, spread: Doubles, crossing: float) -> Box:
-    """A box that about `crossing` rows cross.
+    """A box that about `crossing` forms cross.
 
-    For normal data, a box of 3.5 standard errors is crossed by 2.8·d·√m of m rows, at any scale.
+    For normal data, a box of 3.5 standard errors is crossed by 2.8·d·√m of m forms, at any scale.
     """
     dim = len(point)
-    slopes = np.abs(fold.rows[:dim])
+    slopes = np.abs(fold.forms[:dim])
     with np.errstate(all="ignore"):
         shape = 1 / slopes.sum(axis=1)
         shape = np.where(np.isfinite(shape), shape, spread)
-        distances = np.abs(combined(point, fold.rows[:dim]) + fold.rows[dim])
+        distances = np.abs(combined(point, fold.forms[:dim]) + fold.forms[dim])
         distances /= combined(shape, slopes)
-        # On a lattice many rows pass through the point itself, and say nothing of the scale.
+        # On a lattice many forms pass through the point itself, and say nothing of the scale.
         distances = distances[distances > 2.0**-36 * ((np.abs(point) + spread) / shape).min()]
     wanted = int(crossing)
     if len(distances) <= wanted:
@@ -100,16 +139,16 @@ def _trusted_box(fold: Fold, point: Doubles, box: Box, spread: Doubles, crossing
 
 
 def _minimiser(fold: Fold, box: Box, spread: Doubles) -> Doubles:
-    """The simplex method with long steps on the kept rows, in the box's own coordinates.
+    """The simplex method with long steps on the kept forms, in the box's own coordinates.
 
-    Steep rows along the box's walls keep it inside, and noise on the offsets breaks ties.
+    Steep forms along the box's walls keep it inside, and noise on the offsets breaks ties.
     """
-    dim, count = len(box.centre), fold.rows.shape[1]
-    slopes = fold.rows[:dim]
+    dim, count = len(box.centre), len(fold.names)
+    slopes = fold.forms[:dim]
     noise = np.modf(np.sin(np.arange(count)) * 43758.5453)[0]
-    residuals = combined(box.centre, slopes) + fold.rows[dim]
+    residuals = combined(box.centre, slopes) + fold.forms[dim]
     residuals += _NOISE * noise * combined(np.abs(box.centre) + spread, np.abs(slopes))
-    slopes, pull = slopes * box.radius[:, None], fold.gradient * box.radius
+    slopes, pull = slopes * box.radius[:, None], fold.linear[:dim] * box.radius
     steep = np.abs(slopes).sum(axis=1) + np.abs(pull) + 2.0**-500
     slopes = np.hstack([slopes, np.diag(steep), np.diag(steep)]) / steep.max()
     residuals, pull = np.hstack([residuals, steep, -steep]) / steep.max(), pull / steep.max()
@@ -128,7 +167,7 @@ def _minimiser(fold: Fold, box: Box, spread: Doubles) -> Doubles:
                 break
             edge = -np.sign(multipliers[leaving]) * edges[:, leaving]
             rates = combined(edge, slopes)
-            entering = _turning_row(residuals, rates, excess[leaving] / 2)
+            entering = _turning_form(residuals, rates, excess[leaving] / 2)
             step = -residuals[entering] / rates[entering]
             if not 0 < step < np.inf:
                 break
@@ -140,8 +179,8 @@ def _minimiser(fold: Fold, box: Box, spread: Doubles) -> Doubles:
     return point
 
 
-def _turning_row(residuals: Doubles, rates: Doubles, needed: float) -> int:
-    """The row at which the rates of the rows crossed so far first add up to `needed`."""
+def _turning_form(residuals: Doubles, rates: Doubles, needed: float) -> int:
+    """The form at which the rates of the forms crossed so far first add up to `needed`."""
     ahead = np.flatnonzero(residuals * rates < 0)
     if not len(ahead):
         return 0

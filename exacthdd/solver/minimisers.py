@@ -1,23 +1,28 @@
 """The minimisers of a weighted sum of |linear forms|: floats guess and fold, pivoting decides."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from gmpy2 import mpq
 
 from exacthdd.arithmetic.decimals import floor
 from exacthdd.arithmetic.linear import dot
-from exacthdd.arithmetic.scalars import Entry, Point, Vector, homogeneous, mean, sign
-from exacthdd.arithmetic.sqrtsum import SqrtSum
+from exacthdd.arithmetic.scalars import Entry, Integers, Point, Vector, homogeneous, mean, sign
+from exacthdd.arithmetic.sqrtsum import SqrtSum, over_roots
 from exacthdd.floats.folding import Box, Fold
+from exacthdd.floats.quotients import Interval, Quotients
 from exacthdd.floats.sources import Source
-from exacthdd.geometry.hyperplanes import Weights, signed_sum
+from exacthdd.floats.streamed import StreamedSum
+from exacthdd.geometry.hyperplanes import Weights, squared_norm
+from exacthdd.geometry.minors import inner
+from exacthdd.geometry.subsets import Planes
 from exacthdd.solver.guess import guessed
 from exacthdd.solver.simplex import Optimum, minimised
 from exacthdd.solver.slopes import BITS, Folded, Slopes
+from exacthdd.workers import Crew
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,8 @@ class Solution(NamedTuple):
     vertices: tuple[Point, ...]
     sides: dict[Vector, int]
     effort: Effort
+    least: Interval | None = None
+    """Rationals around the least value, where folding gave them for nothing."""
 
 
 def by_pivoting(weights: Weights, volume: bool, start: Point) -> Solution:
@@ -58,61 +65,89 @@ def by_pivoting(weights: Weights, volume: bool, start: Point) -> Solution:
     return _solution(optimum, Effort(len(slopes.keys), optimum.pivots, slopes.exact_signs))
 
 
-def by_folding(source: Source, start: Point | None, threads: int) -> Solution:
+def by_folding(source: Source, start: Point | None, crew: Crew) -> Solution:
     """Solve exactly on a small box around the guess, and widen it until it holds the answer.
 
     With the folded terms replaced by their linear forms on the box, the depth is unchanged there
     and no larger elsewhere. So if that model's minimisers lie in the box, they are the medians.
     """
     frame = source.frame
-    centre, outer, outer_fold = guessed(source, threads)
+    centre, outer, outer_fold = guessed(source, crew)
     guess = frame.from_doubles(centre)
     box = Box(centre, 2.0**-40 * (np.abs(centre) + frame.spread))
-    optimum, kept, pivots, exact_signs = None, np.empty(0), 0, 0
+    optimum, kept, pivots, exact_signs = None, np.empty(0, np.int64), 0, 0
     while True:
         if not outer.holds(centre.tolist(), box.radius):
-            outer, outer_fold = box, source.fold(box, threads)
+            outer, outer_fold = box, source.fold(box, crew)
         fold = outer_fold.onto(box)
         if not np.array_equal(fold.names, kept) and (weights := source.exact(fold.names)):
-            kept = fold.names
+            kept, planes = fold.names, weights
             slopes = Slopes(
-                weights, source.weighting == "volume", _folded(source, fold, weights, guess)
+                cast(Weights, weights), source.weighting == "volume", _folded(source, fold, weights, guess, crew)
             )
             optimum = minimised(slopes, guess if start is None else start)
             pivots += optimum.pivots if optimum else 0
             exact_signs += slopes.exact_signs
         unit = mpq(1, 1 << frame.exponent)
         if optimum and (
-            not fold.error.any()
+            not fold.error[:-1].any()
             or all(box.holds([mpq(x) * unit for x in v]) for v in optimum.vertices)
         ):
             effort = Effort(len(optimum.sides), pivots, exact_signs, source.hard_subsets)
-            return _solution(optimum, effort)
+            least = _value(source, fold, planes, optimum.vertices[0])
+            return _solution(optimum, effort)._replace(least=least)
         with np.errstate(over="ignore"):
             box = Box(centre, box.radius * 8)
 
 
-def _folded(source: Source, fold: Fold, kept: Weights, centre: Point) -> Folded:
-    """A fold's gradient in the units of the exact stage."""
+def _unit(source: Source) -> int:
+    """What a form's slope is multiplied by, in the coordinates of the exact stage."""
     frame = source.frame
-    unit = 1 << BITS + (frame.exponent * (frame.dim - 1) if source.weighting == "volume" else 0)
+    return 1 << frame.exponent * (frame.dim - 1) if source.weighting == "volume" else 1
+
+
+def _folded(source: Source, fold: Fold, kept: Planes, centre: Point, crew: Crew) -> Folded:
+    """A fold's gradient in the units of the exact stage."""
+    unit, side = _unit(source) << BITS, _whole(homogeneous(centre))
+
+    def slope(direction: Sequence[Entry]) -> SqrtSum:
+        """That of all the hyperplanes on their sides of the centre, less that of the kept ones."""
+        if not fold.error[:-1].any():
+            return SqrtSum()
+        along = _whole([*direction, 0])
+        everything = Quotients(source.subsets, side, along, crew)
+        own = _signed(source, kept, side, along)
+        return StreamedSum.of([(mpq(1), everything)], source.points.limits, -own)
+
     return Folded(
-        [int(floor(mpq(x) * unit)) for x in fold.gradient.tolist()],
-        [int(floor(mpq(x) * unit)) + 2 for x in fold.error.tolist()],
-        partial(_folded_slope, source if fold.error.any() else None, kept, homogeneous(centre)),
+        [int(floor(mpq(x) * unit)) for x in fold.linear[:-1].tolist()],
+        [int(floor(mpq(x) * unit)) + 2 for x in fold.error[:-1].tolist()],
+        slope,
     )
 
 
-def _folded_slope(
-    source: Source | None, kept: Weights, centre: Vector, direction: Sequence[Entry]
-) -> SqrtSum:
-    if source is None:
-        return SqrtSum()
-    missed = {key: weight - kept.get(key, 0) for key, weight in source.weights.items()}
-    sides = [sign(dot(key, centre)) for key in missed]
-    if source.weighting == "volume":
-        return SqrtSum(sum(s * w * dot(k, direction) for (k, w), s in zip(missed.items(), sides)))
-    return signed_sum(missed, sides, direction)
+def _value(source: Source, fold: Fold, kept: Planes, point: Point) -> Interval:
+    """Rationals around the sum at a point of the box: the linear form, and the kept terms."""
+    at, length = _whole(homogeneous(point)), 1 << source.frame.exponent
+    low, high = _signed(source, kept, at, at).enclosure()
+    lifted = [*at[:-1], at[-1] * length]
+    middle = inner([mpq(x) for x in fold.linear.tolist()], [mpq(x) for x in lifted])
+    doubt = inner([mpq(x) for x in fold.error.tolist()], [mpq(abs(x)) for x in lifted])
+    unit = _unit(source)
+    return (low + (middle - doubt) * unit) / at[-1], (high + (middle + doubt) * unit) / at[-1]
+
+
+def _signed(source: Source, planes: Planes, side: Integers, value: Integers) -> SqrtSum:
+    """What `Quotients` is for all the hyperplanes, for a few."""
+    numerators: defaultdict[Entry, Entry] = defaultdict(int)
+    for key, weight in planes.items():
+        radicand = 1 if source.weighting == "volume" else squared_norm(key)
+        numerators[radicand] += weight * sign(dot(key, side)) * dot(key, value)
+    return over_roots(numerators)
+
+
+def _whole(vector: Sequence[Entry]) -> Integers:
+    return tuple(map(int, cast(Sequence[int], vector)))
 
 
 def _solution(optimum: Optimum, effort: Effort) -> Solution:

@@ -5,18 +5,28 @@ from functools import partial
 from typing import cast
 
 import numpy as np
+from gmpy2 import mpq
 
-from exacthdd.arithmetic.scalars import Integers, Point, is_whole
+from exacthdd.arithmetic.linear import dot
+from exacthdd.arithmetic.scalars import Integers, Point, Vector, is_whole, magnitude, ratio
 from exacthdd.arithmetic.sqrtsum import SqrtSum, over_roots
-from exacthdd.geometry.hyperplanes import distance_sum
+from exacthdd.floats.quotients import Interval, Quotients
+from exacthdd.floats.streamed import StreamedSum
+from exacthdd.geometry.hyperplanes import Weighting, distance_sum, spanned
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.prepared import Prepared
+from exacthdd.geometry.subsets import Subsets
+from exacthdd.workers import Crew
+
+TALLIED_SUBSETS = 2**13
+"""Up to here, a depth holds its terms from the start."""
 
 
 def depth(points: Points, query: object) -> SqrtSum:
     """The sum of the distances from the query to the hyperplane through each d of the points.
 
-    Low is central. The value is exact; `depths` is far faster when doubles will do.
+    Low is central. The value is exact. On many points it is rounded and compared without building
+    its terms. `depths` is far faster for many queries, when doubles will do.
 
     >>> hdd.depth([(0, 0), (4, 0), (2, 1)], (1, "1/2"))
     SqrtSum(1/2 + 2*sqrt(5)/5)
@@ -25,14 +35,69 @@ def depth(points: Points, query: object) -> SqrtSum:
     return value(P, P.query(query))
 
 
-def value(P: Prepared, point: Point) -> SqrtSum:
-    return distance_sum(P.weights, P.lifted(point), P.scale)
+def value(P: Prepared, point: Point, crew: Crew | None = None) -> SqrtSum:
+    P.require_hyperplanes()
+    if P.degenerate == "raise":
+        P.kept("independent", P.require_independent)
+    return weighted_sum(P, P.coincident, point, crew)
 
 
-def depth_function(P: Prepared) -> Callable[[Point], SqrtSum]:
+def weighted_sum(
+    P: Prepared, weighting: Weighting, point: Point, crew: Crew | None = None
+) -> SqrtSum:
+    """The sum of the distances to the hyperplanes, or d! times that of the volumes."""
+    at, volume = P.lifted(point), weighting == "volume"
+    scale = P.scale**P.dim if volume else P.scale
+    if P.affine_dim == P.dim - 1 and not dot(P.kept("plane", partial(_plane, P)), at):
+        return SqrtSum()
+    if not (_streams(P) and is_whole(at)):
+        weights = P.weighted(weighting)
+        if not volume:
+            return distance_sum(weights, at, scale)
+        total = sum(weight * magnitude(dot(key, at)) for key, weight in weights.items())
+        return SqrtSum(ratio(total, at[-1] * scale))
+    P.require_streamed()
+    part = _at_medians(P).get((weighting, point)) or _quotients(P, weighting, point, crew)
+    return StreamedSum.of([(mpq(1, part.value[-1] * scale), part)], P.limits)
+
+
+def note_median(
+    P: Prepared, weighting: Weighting, point: Point, least: Interval, crew: Crew
+) -> None:
+    """Keep the solver's enclosure of `weighted_sum` at a median, and its crew for more digits."""
+    if _streams(P):
+        part = _at_medians(P)[weighting, point] = _quotients(P, weighting, point, crew)
+        scale = part.value[-1] * (P.scale**P.dim if weighting == "volume" else P.scale)
+        part.known = least[0] * scale, least[1] * scale
+
+
+def _streams(P: Prepared) -> bool:
+    return P.field is None and P.dim > 1 and P.subset_count > TALLIED_SUBSETS
+
+
+def _plane(P: Prepared) -> Vector:
+    found = spanned(P.simplex)
+    assert found is not None
+    return found[0]
+
+
+def _at_medians(P: Prepared) -> dict[tuple[Weighting, Point], Quotients]:
+    return P.kept("sums at medians", dict)
+
+
+def _quotients(P: Prepared, weighting: Weighting, point: Point, crew: Crew | None) -> Quotients:
+    def listed() -> Subsets:  # In an order of their own, so that equal sets are seen to be equal
+        points, counts = zip(*sorted(cast(dict[Integers, int], P.counts).items()))
+        return Subsets(points, counts, weighting)
+
+    at = tuple(map(int, cast(Integers, P.lifted(point))))
+    return Quotients(P.kept(f"subsets by {weighting}", listed), at, at, crew or Crew.of(None))
+
+
+def depth_function(P: Prepared, crew: Crew | None = None) -> Callable[[Point], SqrtSum]:
     """The exact depth, for many queries: in machine integers where they cannot overflow."""
-    if P.field or len(P.weights) < 100:
-        return partial(value, P)
+    if P.field or _streams(P) or P.affine_dim < P.dim or len(P.weights) < 100:
+        return partial(value, P, crew=crew)
     weights = cast(dict[Integers, int], P.weights)
     largest = max(abs(x) for key in weights for x in key[:-1])
     offset = max(abs(key[-1]) for key in weights)

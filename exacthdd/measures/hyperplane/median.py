@@ -1,24 +1,26 @@
 """The median of the depth, and of any other weighted sum over the hyperplanes."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, TypeVar
+from typing import Literal, TypeVar
 
 from exacthdd.arithmetic.linear import canonical, null_space
 from exacthdd.arithmetic.scalars import Point, mean, ratio
 from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import InputError, require_choice
-from exacthdd.floats.sources import source_of
+from exacthdd.floats.bounds import model_holds
+from exacthdd.floats.sources import solver_source
 from exacthdd.geometry.hyperplanes import Weighting, spanned
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.prepared import Prepared
 from exacthdd.measures.hyperplane.certificates import certificate_of
-from exacthdd.measures.hyperplane.depth import value
+from exacthdd.measures.hyperplane.depth import note_median, value
 from exacthdd.measures.hyperplane.exhaustive import by_brute_force, by_lines
 from exacthdd.measures.medians import Median, median_set
-from exacthdd.scheduling import thread_count
 from exacthdd.solver.minimisers import Effort, Solution, by_folding, by_pivoting
+from exacthdd.workers import Crew
 
 V = TypeVar("V")
 
@@ -34,30 +36,36 @@ def median(
     *,
     start: object = None,
     threads: int | None = None,
+    executor: Executor | None = None,
 ) -> Median[SqrtSum]:
     """The whole set of points of least depth, exactly.
 
     With "auto", floats guess and exact pivoting decides. It pivots from the hyperplanes nearest to
-    `start`, if given, and is right from any. An exact tie, as in a median set of more than one
-    point, needs every hyperplane exactly, and so falls under the limit `exact_subsets`.
+    `start`, if given, and is right from any. The passes over the subsets run on `executor`,
+    or else on `threads`; the answer depends on neither.
     "brute" and "lines" are the paper's searches, for small inputs.
 
     >>> hdd.median([(0, 0), (4, 0), (5, 3), (1, 2)])
     Median((40/19, 24/19), unique)
     """
-    P, threads = prepared(points), thread_count(threads)
+    P, crew = prepared(points), Crew.of(threads, executor)
     require_choice("method", method, ("auto", "brute", "lines"))
     if start is not None and method != "auto":
         raise InputError('only method="auto" has a start')
-    return medians(P, threads, method, None if start is None else P.query(start, "the start"))
+    at = None if start is None else P.query(start, "the start")
+    return medians(P, crew.threads, method, at, executor)
 
 
 def medians(
-    P: Prepared, threads: int | None = None, method: str = "auto", start: Point | None = None
+    P: Prepared,
+    threads: int | None = None,
+    method: str = "auto",
+    start: Point | None = None,
+    executor: Executor | None = None,
 ) -> Median[SqrtSum]:
     P.require_hyperplanes()
     if method == "auto" or P.affine_dim < P.dim:
-        return certified(P, P.coincident, value, start, threads)
+        return certified(P, P.coincident, value, start, threads, executor)
     best = median_set(P, value, by_brute_force(P) if method == "brute" else by_lines(P))
     return replace(best, _certify=partial(_certificate_from, P, best.point))
 
@@ -68,10 +76,14 @@ def certified(
     measure: Callable[[Prepared, Point], V],
     start: Point | None,
     threads: int | None,
+    executor: Executor | None = None,
 ) -> Median[V]:
     """The median set of a weighted sum over the hyperplanes, whose value is `measure`."""
-    vertices, sides, effort = _solution(P, weighting, start, threads)
+    crew = Crew.of(threads, executor)
+    vertices, sides, effort, least = _solution(P, weighting, start, crew)
     point = mean(vertices or P.points)
+    if least:
+        note_median(P, weighting, point, least, crew)
     along = [] if vertices else null_space([key[:-1] for key in sides], P.dim)
     return Median(
         point=point,
@@ -84,32 +96,34 @@ def certified(
     )
 
 
-def _solution(
-    P: Prepared, weighting: Weighting, start: Point | None, threads: int | None
-) -> Solution:
+def _solution(P: Prepared, weighting: Weighting, start: Point | None, crew: Crew) -> Solution:
     """Hand the solver its forms, and bring its answer back to the user's coordinates."""
     is_small = P.subset_count <= (EXACT_SUBSETS if start is None else _STARTED_SUBSETS)
-    if weighting != "volume" and (is_small or P.field or P.affine_dim < P.dim):
+    is_plain = is_small or P.field is not None or not model_holds()
+    if weighting != "volume" and (is_plain or P.affine_dim < P.dim):
         P.require_independent()
     if P.affine_dim < P.dim:  # The one hyperplane is the basis. Only in 1-D is it a vertex.
         found = spanned(P.simplex)
         assert found is not None
         return Solution(P.points[:1] * (P.dim == 1), {P.unscaled_key(found[0]): 0}, Effort())
     P.require_streamed()
-    if is_small or P.field:
+    if is_plain:
         at = tuple(map(ratio, P.centre if start is None else (x * P.scale for x in start)))
-        vertices, sides, effort = by_pivoting(P.weighted(weighting), weighting == "volume", at)
+        vertices, sides, effort, _ = by_pivoting(P.weighted(weighting), weighting == "volume", at)
         sides = {P.unscaled_key(key): side for key, side in sides.items()}
         return Solution(tuple(map(P.unscaled, vertices)), sides, effort)
-    source = source_of(P, weighting)
+    source = solver_source(P, weighting)
     frame = source.frame
-    vertices, sides, effort = by_folding(
-        source, start and frame.to_frame(start), thread_count(threads)
-    )
+    vertices, sides, effort, least = by_folding(source, start and frame.to_frame(start), crew)
+    unit = (frame.unit / 2**frame.exponent) ** (P.dim if weighting == "volume" else 1)
+    least = least and (least[0] * unit, least[1] * unit)
     turned = ((*frame.key_from_frame(key), side) for key, side in sides.items())
     sides = {key: side * orientation for key, orientation, side in turned}
-    return Solution(tuple(sorted(map(frame.from_frame, vertices))), sides, effort)
+    return Solution(tuple(sorted(map(frame.from_frame, vertices))), sides, effort, least)
 
 
-def _certificate_from(P: Prepared, point: Point) -> dict[str, Any]:
-    return certificate_of(P, P.coincident, point, _solution(P, P.coincident, point, 1).sides)
+def _certificate_from(
+    P: Prepared, point: Point, best: Median[object] | None = None, digits: int | None = None
+) -> dict[str, object]:
+    sides = _solution(P, P.coincident, point, Crew()).sides
+    return certificate_of(P, P.coincident, point, sides, best, digits)

@@ -1,0 +1,78 @@
+"""Hyperplanes that many subsets span, taken together. Doubles suggest them, and integers decide."""
+
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exacthdd.arithmetic.linear import canonical
+from exacthdd.arithmetic.scalars import Integers
+from exacthdd.floats.bounds import Doubles, Indices
+from exacthdd.floats.folding import Fold, combined
+from exacthdd.geometry.subsets import Planes, Subsets
+
+CROWD = 1024
+"""Fewer forms than this are cheap enough one by one."""
+_REPEATS = 3
+
+
+class Coincidences:
+    """Finds such hyperplanes among a fold's forms, and remembers the points on each."""
+
+    def __init__(self, subsets: Subsets) -> None:
+        self._subsets = subsets
+        self._points_on: dict[Integers, NDArray[np.bool_]] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Coincidences, (self._subsets,)
+
+    def merged(self, fold: Fold) -> tuple[Fold, Planes]:
+        """The fold without the forms of such hyperplanes, and those with their weights."""
+        subsets, count = self._subsets, len(fold.names)
+        if count < CROWD:
+            return fold, {}
+        sample = np.arange(CROWD) * 2654435761 % count
+        marks, places, repeats = np.unique(
+            _marks(fold.forms.take(sample, 1)).astype(np.float32), True, False, True
+        )
+        common = (repeats >= _REPEATS) & np.isfinite(marks)
+        if not common.any():
+            return fold, {}
+        marks, chosen = marks[common].astype(np.float64), fold.names[sample[places[common]]]
+        spanned = subsets.hyperplanes(subsets.members(chosen))[1]
+        keys = [cast(Integers, canonical([int(x) for x in key])) for key in spanned]
+        nearest = ((marks[:-1] + marks[1:]) / 2).searchsorted(_marks(fold.forms))
+        members = subsets.members(fold.names)
+        # A kept subset spans a hyperplane. So it spans the one that holds all its points.
+        on = np.array([self._on(key) for key in keys])
+        inside = np.asarray(on[nearest, members].all(axis=0))
+        planes = self._weighed(keys, nearest[inside], members.compress(inside, 1))
+        return fold.only(~inside), planes
+
+    def _on(self, key: Integers) -> NDArray[np.bool_]:
+        if key not in self._points_on:
+            self._points_on[key] = (
+                self._subsets.exact_points @ np.array(key[:-1], object) == -key[-1]
+            )
+        return self._points_on[key]
+
+    def _weighed(self, keys: list[Integers], numbers: Indices, members: Indices) -> Planes:
+        subsets = self._subsets
+        weights = subsets.weights(members)
+        if subsets.weighting == "volume":  # A subset also counts by the gcd of its cofactors.
+            weights = np.gcd.reduce(subsets.normals(members), initial=0).astype(object) * weights
+        totals = np.zeros(len(keys), weights.dtype)
+        np.add.at(totals, numbers, weights)
+        planes: Planes = {}
+        for key, total in zip(keys, totals.tolist()):
+            planes[key] = planes.get(key, 0) + int(total)
+        return {key: total for key, total in planes.items() if total}
+
+
+def _marks(forms: Doubles) -> Doubles:
+    """A number that is the same, up to rounding, for all the forms of one hyperplane."""
+    size = len(forms) // 2
+    with np.errstate(all="ignore"):
+        top, bottom = combined(np.sin(np.arange(1, 2 * size + 1) ** 2).reshape(2, -1), forms[:size])
+        marks: Doubles = np.clip(top / bottom, -1e30, 1e30)
+    return marks
