@@ -1,5 +1,6 @@
 """Hyperplanes that many subsets span, taken together. Doubles suggest them, and integers decide."""
 
+from collections import Counter
 from typing import cast
 
 import numpy as np
@@ -9,7 +10,7 @@ from exacthdd.arithmetic.linear import canonical
 from exacthdd.arithmetic.scalars import Integers
 from exacthdd.floats.bounds import Doubles, Indices
 from exacthdd.floats.folding import Fold, combined
-from exacthdd.geometry.subsets import Planes, Subsets
+from exacthdd.geometry.subsets import Planes, Subsets, Whole
 
 CROWD = 1024
 """Fewer forms than this are cheap enough one by one."""
@@ -28,17 +29,23 @@ class Coincidences:
 
     def merged(self, fold: Fold) -> tuple[Fold, Planes]:
         """The fold without the forms of such hyperplanes, and those with their weights."""
-        subsets, count = self._subsets, len(fold.names)
-        if count < CROWD:
-            return fold, {}
-        sample = np.arange(CROWD) * 2654435761 % count
-        marks, places, repeats = np.unique(
-            _marks(fold.forms.take(sample, 1)).astype(np.float32), True, False, True
-        )
-        common = (repeats >= _REPEATS) & np.isfinite(marks)
-        if not common.any():
-            return fold, {}
-        marks, chosen = marks[common].astype(np.float64), fold.names[sample[places[common]]]
+        planes = Counter[Integers]()
+        while (count := len(fold.names)) >= CROWD:
+            fold = self._without_common(fold, planes)
+            if 2 * len(fold.names) > count:
+                break
+        return fold, +planes
+
+    def _without_common(self, fold: Fold, planes: Counter[Integers]) -> Fold:
+        """Move to `planes` the hyperplanes that come up often in a sample."""
+        subsets, sample = self._subsets, np.arange(CROWD) * 2654435761 % len(fold.names)
+        marks = _marks(fold.forms.take(sample, 1))
+        sample, marks = sample[marks.argsort()], np.sort(marks)
+        _, starts, repeats = np.unique(marks.astype(np.float32), True, False, True)
+        middles = (starts + repeats // 2)[(repeats >= _REPEATS) & np.isfinite(marks[starts])]
+        if not len(middles):
+            return fold
+        marks, chosen = marks[middles], fold.names[sample[middles]]
         spanned = subsets.hyperplanes(subsets.members(chosen))[1]
         keys = [cast(Integers, canonical([int(x) for x in key])) for key in spanned]
         nearest = ((marks[:-1] + marks[1:]) / 2).searchsorted(_marks(fold.forms))
@@ -46,8 +53,10 @@ class Coincidences:
         # A kept subset spans a hyperplane. So it spans the one that holds all its points.
         on = np.array([self._on(key) for key in keys])
         inside = np.asarray(on[nearest, members].all(axis=0))
-        planes = self._weighed(keys, nearest[inside], members.compress(inside, 1))
-        return fold.only(~inside), planes
+        totals = self._totals(len(keys), nearest[inside], members.compress(inside, 1))
+        for key, total in zip(keys, totals):
+            planes[key] += int(total)
+        return fold.only(~inside)
 
     def _on(self, key: Integers) -> NDArray[np.bool_]:
         if key not in self._points_on:
@@ -56,17 +65,15 @@ class Coincidences:
             )
         return self._points_on[key]
 
-    def _weighed(self, keys: list[Integers], numbers: Indices, members: Indices) -> Planes:
+    def _totals(self, count: int, numbers: Indices, members: Indices) -> Whole:
+        """The weight of each hyperplane, given its number for each subset."""
         subsets = self._subsets
         weights = subsets.weights(members)
         if subsets.weighting == "volume":  # A subset also counts by the gcd of its cofactors.
             weights = np.gcd.reduce(subsets.normals(members), initial=0).astype(object) * weights
-        totals = np.zeros(len(keys), weights.dtype)
+        totals = np.zeros(count, weights.dtype)
         np.add.at(totals, numbers, weights)
-        planes: Planes = {}
-        for key, total in zip(keys, totals.tolist()):
-            planes[key] = planes.get(key, 0) + int(total)
-        return {key: total for key, total in planes.items() if total}
+        return totals
 
 
 def _marks(forms: Doubles) -> Doubles:

@@ -168,7 +168,7 @@ def _split(points: list[Integers], exponent: int) -> tuple[Doubles, Doubles]:
 
 def _typical(columns: Doubles) -> Doubles:
     sizes = [np.sort(np.abs(column[column != 0])) for column in columns]
-    return np.array([max(s[len(s) // 2], 2.0**-500) if len(s) else 1.0 for s in sizes])
+    return np.array([max(s[len(s) // 2], 2.0**-850) if len(s) else 1.0 for s in sizes])
 
 
 def _is_thin(sample: list[Integers], subsets: int) -> bool:

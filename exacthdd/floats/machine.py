@@ -207,6 +207,8 @@ class Code:
         return self.emit("shuffle_vector", first, first, ir.VectorType(_INDEX, kind.count)(None))
 
     def where(self, condition: Operand, yes: Operand, no: Operand) -> Value:
+        if isinstance(condition, Value) and isinstance(condition.raw.type, ir.VectorType):
+            yes = self.filled(yes)
         return self.emit("select", condition, *self.alike(yes, no))
 
     @contextmanager

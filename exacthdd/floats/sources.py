@@ -23,6 +23,8 @@ ROUNDED_SUBSETS = 64
 """Up to here, exact hyperplanes cost less than NumPy's calls."""
 ARRAY_SUBSETS = 2**17
 """Up to here, NumPy costs less than a compilation."""
+REPEATED_SUBSETS = 2**12
+"""From here on, a kernel that is already compiled is faster than NumPy."""
 _TASKS = 1024
 _SENT_SUBSETS = 2**16
 """A sample smaller than this stays in this process."""
@@ -103,7 +105,7 @@ def solver_source(P: Prepared, weighting: Weighting) -> Source:
     """The source for a median. Many small jobs repay a compilation, and last bits never show."""
     P.require_streamed()
     _solved_subsets[P.dim] += P.subset_count
-    compiled = P.subset_count > 2**12 and _solved_subsets[P.dim] > ARRAY_SUBSETS
+    compiled = P.subset_count > REPEATED_SUBSETS and _solved_subsets[P.dim] > ARRAY_SUBSETS
     return Source(P, weighting, 2.0**-30, compiled)
 
 

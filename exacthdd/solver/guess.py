@@ -149,7 +149,7 @@ def _minimiser(fold: Fold, box: Box, spread: Doubles) -> Doubles:
     residuals = combined(box.centre, slopes) + fold.forms[dim]
     residuals += _NOISE * noise * combined(np.abs(box.centre) + spread, np.abs(slopes))
     slopes, pull = slopes * box.radius[:, None], fold.linear[:dim] * box.radius
-    steep = np.abs(slopes).sum(axis=1) + np.abs(pull) + 2.0**-500
+    steep = np.abs(slopes).sum(axis=1) + np.abs(pull) + 2.0**-1000
     slopes = np.hstack([slopes, np.diag(steep), np.diag(steep)]) / steep.max()
     residuals, pull = np.hstack([residuals, steep, -steep]) / steep.max(), pull / steep.max()
     position, basis, capacity = np.zeros(dim), np.eye(dim), np.zeros(dim)

@@ -83,7 +83,9 @@ def by_folding(source: Source, start: Point | None, crew: Crew) -> Solution:
         if not np.array_equal(fold.names, kept) and (weights := source.exact(fold.names)):
             kept, planes = fold.names, weights
             slopes = Slopes(
-                cast(Weights, weights), source.weighting == "volume", _folded(source, fold, weights, guess, crew)
+                cast(Weights, weights),
+                source.weighting == "volume",
+                _folded(source, fold, weights, guess, crew),
             )
             optimum = minimised(slopes, guess if start is None else start)
             pivots += optimum.pivots if optimum else 0

@@ -1,116 +1,185 @@
 """Each float bound against exact values."""
 
+import math
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
+import pytest
 from gmpy2 import mpq
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import exacthdd as hdd
-from exacthdd.floats.folding import Box
+from exacthdd.floats.bounds import U
+from exacthdd.floats.evaluation import evaluated
+from exacthdd.floats.folding import Box, Fold
+from exacthdd.floats.forms import Corner, Recipe, Span, point_table, slack
 from exacthdd.floats.frame import Frame
-from exacthdd.floats.sources import Stream, Table
+from exacthdd.floats.sources import source_of
+from exacthdd.geometry.pointset import prepared
+from exacthdd.workers import Crew
 from tests import oracle
 from tests.hard_data import KINDS, hard_case
+from tests.paths import PATHS, forced
 
 
 @st.composite
-def frames(draw):
-    dim = draw(st.integers(1, 5))
+def cases(draw, dims=(1, 2, 3, 4, 5)):
+    dim, kind = draw(st.sampled_from(dims)), draw(st.sampled_from(KINDS))
     points, queries = hard_case(
-        draw(st.sampled_from(KINDS)), draw(st.integers(0, 999)), dim + 3, dim, 4
+        kind, draw(st.integers(0, 999)), dim + (3 if dim < 5 else 2), dim, 4
     )
-    P = hdd.PointSet(points, draw(st.sampled_from(["decimal", "binary"])))
+    P = prepared(hdd.PointSet(points, draw(st.sampled_from(["decimal", "binary"]))))
     assume(P.affine_dim == dim)
-    return Frame(P), queries
+    return P, queries
 
 
-def true_rows(frame, weighting, subsets):
-    """(a, b) of each subset by the definition, in frame units, with roots to 150 digits."""
-    for subset in subsets:
-        first, *rest = ([Fraction(x, 2**frame.exponent) for x in frame.points[i]] for i in subset)
-        edges = [oracle.minus(p, first) for p in rest]
-        normal = [
-            (-1) ** j * oracle.det([e[:j] + e[j + 1 :] for e in edges]) for j in range(frame.dim)
-        ]
-        length = (
-            1
-            if weighting == "volume"
-            else Fraction(oracle.root_sum([(1, oracle.dot(normal, normal))]))
-        )
-        weight = int(np.prod([frame.counts[i] for i in subset]))
-        yield [
-            weight * Fraction(x) / length if any(normal) else 0
-            for x in (*normal, -oracle.dot(normal, first))
-        ]
+def true_form(source, subset):
+    """(a, b) of a subset by the definition, in frame units, with roots to 150 digits."""
+    frame = source.frame
+    first, *rest = (frame.points[i] for i in subset)
+    edges = [oracle.minus(p, first) for p in rest]
+    normal = [(-1) ** j * oracle.det([e[:j] + e[j + 1 :] for e in edges]) for j in range(frame.dim)]
+    if not any(normal):
+        return None
+    length = Fraction(2 ** (frame.exponent * (frame.dim - 1)))
+    if source.weighting != "volume":
+        length = Fraction(oracle.root_sum([(1, oracle.dot(normal, normal))]))
+    weight = math.prod(frame.counts[i] for i in subset)
+    offset = Fraction(-oracle.dot(normal, first), 2**frame.exponent)
+    return [weight * x / length for x in (*normal, offset)]
 
 
-@given(frames(), st.sampled_from(["count", "volume"]))
-def test_rows_keep_their_contract(case, weighting):
-    frame, dim = case[0], case[0].dim
-    source = Stream(frame, weighting, 2.0**-20)
-    fold = source.part(0, source.size, None)[0]
-    kept, everything = (
-        list(map(tuple, fold.names.T.tolist())),
-        list(combinations(range(len(frame.points)), dim)),
-    )
-    assert kept == [
-        s for s, row in zip(everything, true_rows(frame, weighting, everything)) if any(row)
-    ]
-    for row, true in zip(oracle.fractions(fold.rows.T.tolist()), true_rows(frame, weighting, kept)):
-        near, bounds = row[: dim + 1], row[dim + 1 :]
-        spare = [(dim + 1) * abs(x) / 2**53 for x in near]  # What evaluation may add.
+@lru_cache(1)
+def true_forms(source):
+    subsets = combinations(range(len(source.frame.points)), source.frame.dim)
+    return {subset: form for subset in subsets if (form := true_form(source, subset))}
+
+
+def subsets_of(source, fold):
+    return list(map(tuple, source.subsets.members(fold.names).T.tolist()))
+
+
+@pytest.mark.parametrize("path", PATHS[:3])
+@given(st.data(), st.sampled_from(["count", "volume"]))
+def test_forms_keep_their_contract(path, data, weighting):
+    P, _ = data.draw(cases((2, 3) if path == "careful" else (1, 2, 3, 4, 5)))
+    with forced(path):
+        source = source_of(P, weighting, 2.0**-20)
+        fold = source.fold(Box.everything(P.dim), Crew())
+    expected, subsets = true_forms(source), subsets_of(source, fold)
+    assert sorted(subsets) == sorted(expected)
+    for form, subset in zip(oracle.fractions(fold.forms.T.tolist()), subsets):
+        near, bounds = form[: P.dim + 1], form[P.dim + 1 :]
+        spare = [(P.dim + 1) * abs(x) / 2**53 for x in near]  # What evaluation may add.
         assert any(
-            all(abs(x - s * y) + e <= b for x, y, e, b in zip(near, true, spare, bounds))
+            all(
+                abs(x - s * y) + e <= b for x, y, e, b in zip(near, expected[subset], spare, bounds)
+            )
             for s in (1, -1)
         )
 
 
-@given(frames(), st.sampled_from([Stream, Table]), st.sampled_from([0.0, 1e-12, 0.1]))
-def test_folds_enclose_the_gradient(case, kind, size):
-    frame, dim = case[0], case[0].dim
-    source = Stream(frame, "count", 2.0**-20) if kind is Stream else Table(frame, "count")
-    box = Box(frame.doubles[0][:, 1].copy(), size * frame.spread)
-    fold = source.fold(Box(box.centre, 2 * box.radius), 1).onto(box)
-    kept = source.exact(fold.names)
+def assert_fold_holds(source, box, fold):
     centre, radius = oracle.fractions([box.centre.tolist(), box.radius.tolist()])
-    terms = []
-    for key, weight in source.weights.items():
-        if missing := weight - kept.get(key, 0):
-            value = oracle.dot(key, centre) + Fraction(key[-1], 2**frame.exponent)
-            assert abs(value) > oracle.dot(map(abs, key), radius)
-            terms.append((missing if value > 0 else -missing, key[:-1]))
-    for j in range(dim):
-        exact = oracle.root_sum((w * a[j], Fraction(1, oracle.dot(a, a))) for w, a in terms)
-        assert abs(Fraction(exact) - Fraction(fold.gradient[j])) <= Fraction(fold.error[j])
+    kept, total = set(subsets_of(source, fold)), [0] * len(fold.linear)
+    for subset, form in true_forms(source).items():
+        if subset not in kept:
+            value = oracle.dot(form, [*centre, 1])
+            assert abs(value) > oracle.dot(map(abs, form), radius)
+            total = [t + (x if value > 0 else -x) for t, x in zip(total, form)]
+    for exact, near, error in zip(total, fold.linear.tolist(), fold.error.tolist()):
+        assert abs(exact - Fraction(near)) <= Fraction(error)
 
 
-@given(frames())
+@pytest.mark.parametrize("path", PATHS)
+@given(st.data(), st.sampled_from(["count", "volume"]), st.sampled_from([0.0, 1e-12, 0.1]))
+def test_folds_enclose_the_linear_form(path, data, weighting, size):
+    P, _ = data.draw(cases((2, 3) if path in PATHS[2:] else (1, 2, 3, 4)))
+    with forced(path):
+        source = source_of(P, weighting, 2.0**-20)
+        box = Box(source.frame.doubles[0][:, 1].copy(), size * source.frame.spread)
+        fold = source.fold(Box(box.centre, 2 * box.radius), Crew()).onto(box)
+    assert_fold_holds(source, box, fold)
+
+
+@pytest.mark.parametrize("path", PATHS[1:])
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_tight_cluster_far_from_the_centre(path, dim):
+    """Its normals lose their low halves, and its hyperplanes all pass within an ulp of the box."""
+    rng = np.random.default_rng(dim)
+    points = np.vstack([rng.normal(size=(7, dim)), 3 + 1e-7 * rng.normal(size=(dim + 2, dim))])
+    with forced(path):
+        source = source_of(prepared(points), "count", 2.0**-20)
+        for j in (1, len(points) - 3, len(points) - 1):
+            box = Box(source.frame.doubles[0][:, j].copy(), np.zeros(dim))
+            fold = source.fold(box, Crew())
+            assert len(fold.names) < source.size / 2
+            assert_fold_holds(source, box, fold)
+
+
+def test_the_slack_is_needed_by_roundings_that_all_go_one_way():
+    """Most differences round twice by nearly U, and all of them towards a smaller cofactor."""
+    rng, count = np.random.default_rng(0), 300
+    x, y, z, w = (1 + 2 * U * rng.integers(2**26, 2**28, (4, count))) / 2
+    zero, one = np.zeros(count), np.ones(count)
+    nudge = 0.499 * U * one
+    corners = [
+        ([-nudge, -nudge, zero], [zero, zero, zero]),
+        ([x, -y, zero], [nudge, -nudge, zero]),
+        ([z, w, one / 2], [nudge, nudge, zero]),
+    ]
+    tables = [point_table(*np.array(corner), np.ones(3), one, one) for corner in corners]
+    span = Span.of(Recipe(3, False, False), *(Corner.of(list(table)) for table in tables))
+    misses = []
+    for t in range(count):
+        base, p, q = ([Fraction(h[t]) + Fraction(r[t]) for h, r in zip(*c)] for c in corners)
+        exact = oracle.det([oracle.minus(q, base)[:2], oracle.minus(p, base)[:2]])
+        misses.append(abs(exact - Fraction(span.minors[0, 1][t])) / Fraction(span.sizes[0, 1][t]))
+    assert 3 * U < max(misses) <= slack(3)
+
+
+@pytest.mark.parametrize("path", ["arrays", "careful"])
+def test_a_long_sum_needs_its_chain_of_roundings(path, monkeypatch):
+    """After one term of 1, each term of 0.99·U is lost. The forms themselves are exact."""
+    forms = np.zeros((6, 1024))
+    forms[0], forms[0, :8] = 0.99 * U, 1.0
+    with forced(path):
+        source = source_of(prepared(oracle.T), "count")
+        part = source.maker.part(next(source.subsets.tiles(8)), None)
+        fold = Fold.of(forms, np.arange(1024))
+        monkeypatch.setattr(source.maker, "part", lambda *_: part._replace(fold=fold))
+        queries = np.array([[1.0, -1.0], [0.0, 0.0]])
+        values, errors = evaluated(source, queries, 0 * queries, 1e-9, 1)
+    exact = sum(map(Fraction, forms[0].tolist()))
+    assert 0 < abs(Fraction(values[0]) - exact) <= Fraction(errors[0])
+
+
+def test_folding_again_bounds_its_own_sum():
+    forms = np.zeros((4, 16))
+    forms[1], forms[0] = 1.0, 0.99 * U
+    forms[0, 1], forms[0, 15] = 1.0, -1.0
+    fold = Fold.of(forms, np.arange(16)).onto(Box(np.zeros(1), np.zeros(1)))
+    exact = sum(map(Fraction, forms[0].tolist()))
+    assert abs(Fraction(fold.linear[0]) - exact) <= Fraction(fold.error[0]) < 1e-14
+
+
+@given(cases())
 def test_frames_are_similarities_and_convert_within_bounds(case):
-    frame, queries = case
-    exact = [frame.source._query(q) for q in queries]
+    P, queries = case
+    frame, exact = Frame(P), [P.query(q) for q in queries]
     assert [frame.from_frame(frame.to_frame(q)) for q in exact] == exact
     gap, image = oracle.minus(*exact[:2]), oracle.minus(*map(frame.to_frame, exact[:2]))
-    assert (
-        oracle.dot(image, image)
-        == oracle.dot(gap, gap) * (frame.stretch * frame.source._scale) ** 2
-    )
+    assert oracle.dot(image, image) == oracle.dot(gap, gap) * (frame.stretch * P.scale) ** 2
+    assert (np.abs(frame.doubles[0]) * frame.lifts <= 1).all()
     for near, doubts in (frame.converted(queries), frame.rounded(exact)):
         for q, ys, bounds in zip(exact, near.T.tolist(), doubts.T.tolist()):
             for x, y, bound in zip(frame.to_frame(q), ys, bounds):
                 assert bound == np.inf or abs(x / 2**frame.exponent - mpq(y)) <= mpq(bound)
 
 
-@settings(max_examples=settings.default.max_examples // 2)
-@given(st.integers(1, 4), st.integers(0, 999), st.integers(1, 50))
-def test_streams_split_anywhere(dim, seed, step):
-    source = Stream(
-        Frame(hdd.PointSet(hard_case("gaussian", seed, 9, dim, 1)[0])), "count", 2.0**-20
-    )
-    parts = [
-        source.part(i, min(i + step, source.size), None)[0].names.T.tolist()
-        for i in range(0, source.size, step)
-    ]
-    assert [tuple(s) for part in parts for s in part] == list(combinations(range(9), dim))
+def test_many_dimensions_are_not_rotated():
+    points = np.random.default_rng(0).normal(size=(11, 9))
+    assert Frame(prepared(points)).stretch == 1

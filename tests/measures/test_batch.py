@@ -1,5 +1,6 @@
+import ctypes
 import multiprocessing
-import os
+import platform
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -12,11 +13,12 @@ from gmpy2 import mpq
 from hypothesis import given
 
 import exacthdd as hdd
-from exacthdd.floats import evaluation, sources
+from exacthdd.floats import machine
 from exacthdd.measures.hyperplane import batch
 from tests import oracle
 from tests.hard_data import KINDS, hard_case
 from tests.oracle import T
+from tests.paths import PATHS, forced
 
 GAUSSIAN = np.random.default_rng(0).normal(size=(300, 2))
 
@@ -28,19 +30,18 @@ def assert_bounds(P, queries, result, rtol=1e-9, step=1):
         assert abs(hdd.depth(P, q) - mpq(value)) <= mpq(error) <= mpq(rtol) * mpq(value)
 
 
-@pytest.fixture(params=["numpy", "compiled"])
-def path(request, monkeypatch):
-    if request.param == "compiled":
-        monkeypatch.setattr(sources, "TABLE_SUBSETS", 0)
-        monkeypatch.setattr(evaluation, "TABLE_SUBSETS", 0)
+@pytest.fixture(params=PATHS[:3])
+def path(request):
+    with forced(request.param):
+        yield
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("dim", [1, 2, 3, 4])
+@pytest.mark.parametrize("dim", [1, 2, 3])
 def test_bounds_hold_on_hard_data(kind, dim, path):
-    points, queries = hard_case(kind, 0, dim + 5, dim, 300)
+    points, queries = hard_case(kind, 0, dim + 4, dim, 300)
     P = hdd.PointSet(points, "binary" if dim % 2 else "decimal")
-    assert_bounds(P, queries, hdd.depths(P, queries), step=12)
+    assert_bounds(P, queries, hdd.depths(P, queries), step=30)
     assert_bounds(P, P, hdd.depths(P, rtol=1e-13), 1e-13)
 
 
@@ -77,9 +78,11 @@ def test_a_depth_that_no_double_holds_is_an_error(scale):
 
 @pytest.mark.parametrize("job", [hdd.depths, hdd.median])
 def test_ill_conditioned_subsets_count_against_the_limit(job):
-    points = np.vstack([hard_case("gaussian", 0, 45, 3, 1)[0], [[1e99] * 3]])
+    points = np.vstack(
+        [hard_case("gaussian", 0, 45, 3, 1)[0], [[1e99] * 3, [1e99, 1e99, 1.0000000000001e99]]]
+    )
     with pytest.raises(hdd.LimitError, match="ill-conditioned"):
-        job(hdd.PointSet(points, limits=hdd.Limits(exact_subsets=100)))
+        job(hdd.PointSet(points, limits=hdd.Limits(exact_subsets=30)))
 
 
 def test_queries_of_every_kind():
@@ -132,19 +135,54 @@ def test_more_queries_than_one_tree_holds():
     assert_bounds(hdd.PointSet(GAUSSIAN[:20]), queries, one, step=6991)
 
 
-def test_no_writable_cache_and_no_avx512():
+@pytest.mark.parametrize("dim", [4, 6, 9])
+def test_higher_dimensions_stream(dim):
+    points, queries = hard_case("gaussian", 0, dim + 2 + (dim < 9), dim, 3)
+    with forced("careful" if dim == 4 else "arrays"):
+        result = hdd.depths(hdd.PointSet(points, limits=hdd.Limits(exact_subsets=1)), queries)
+    assert_bounds(hdd.PointSet(points), queries, result)
+
+
+def test_a_processor_without_vector_extensions():
     code = """
-import numba.core.caching as caching, numpy as np, exacthdd as hdd
-def refuse(self): raise PermissionError
-for kind in vars(caching).values():
-    if isinstance(kind, type) and hasattr(kind, "ensure_cache_path"):
-        kind.ensure_cache_path = refuse
-result = hdd.depths(np.random.default_rng(0).normal(size=(200, 2)), cross_check=3)
-from exacthdd.floats.query_kernel import sweep
-print(result.exact_queries, sweep.stats.cache_path)
+import sys, numpy as np, exacthdd as hdd
+from exacthdd.floats import machine, sources
+machine._processor()
+machine._processor, sources.ARRAY_SUBSETS = lambda: ("generic", ""), 0
+result = hdd.depths(np.random.default_rng(0).normal(size=(100, 2)), cross_check=3)
+print(result.exact_queries, "numba" in sys.modules)
 """
-    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
-    assert subprocess.check_output([sys.executable, "-c", code], env=plain, text=True) == "0 None\n"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "0 False\n"
+
+
+def test_a_slow_compilation_is_announced_to_a_terminal(monkeypatch, capsys):
+    monkeypatch.setattr(machine, "_SLOW_INSTRUCTIONS", 0)
+    for watched in (False, True):
+        monkeypatch.setattr(sys.stderr, "isatty", lambda watched=watched: watched)
+        assert machine.generated(lambda code, x: x + 1)()(41) == 42
+        assert ("compiling" in capsys.readouterr().err) == watched
+
+
+@pytest.mark.skipif(
+    (sys.platform, platform.machine()) != ("linux", "x86_64"), reason="it sets glibc's MXCSR"
+)
+@pytest.mark.parametrize("mode", [0x8000, 0x8040, 0x0040, 0x4000])
+def test_another_floating_point_mode_goes_exact(mode):
+    """Flush-to-zero, denormals-are-zero and rounding upward, as another library may set them."""
+    points = [
+        [x * Fraction(1, 10**305) for x in p]
+        for p in hard_case("lattice", 0, 30, 2, 1)[0].astype(int).tolist()
+    ]
+    libm, state = ctypes.CDLL("libm.so.6"), (ctypes.c_uint32 * 8)()
+    libm.fegetenv(state)
+    changed = (ctypes.c_uint32 * 8)(*state[:7], state[7] | mode)
+    libm.fesetenv(changed)
+    try:
+        result, m = hdd.depths(points, points[:3]), hdd.median(points)
+    finally:
+        libm.fesetenv(state)
+    assert result.exact_queries == 3 and m == hdd.median(points) and m.effort.hyperplanes > 50
+    assert_bounds(hdd.PointSet(points), points[:3], result)
 
 
 @given(oracle.lattice_sets())

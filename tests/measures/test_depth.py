@@ -6,10 +6,13 @@ from fractions import Fraction
 import gmpy2
 import numpy as np
 import pytest
+from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthdd as hdd
+from exacthdd.geometry.pointset import prepared
+from exacthdd.measures.hyperplane.depth import depth_function
 from tests import oracle
 from tests.oracle import T
 
@@ -116,3 +119,11 @@ def test_subdifferential_gives_the_directional_derivatives(points, data):
     assert ((0,) * dim in S) == (hdd.depth(points, q) == hdd.median(points).depth)
     top = S.vertices[-1]
     assert top in S and (top[0] + Fraction(1, 10**30), *top[1:]) not in S
+
+
+@pytest.mark.parametrize("power", range(50, 66))
+def test_the_exact_depth_of_many_queries_leaves_machine_integers_in_time(power):
+    """Beyond all of range(101), the depth is 101·q − 5050."""
+    at = depth_function(prepared(range(101)))
+    for q in (2**power - 1, 3 * 2 ** (power - 1)):
+        assert at((mpq(q),)) == 101 * q - 5050

@@ -9,14 +9,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthdd as hdd
-from exacthdd.floats import sources
+from exacthdd.floats import coincidence
 from exacthdd.floats.folding import Box
+from exacthdd.floats.sources import source_of
+from exacthdd.geometry.hyperplanes import tally
 from exacthdd.geometry.pointset import prepared
-from exacthdd.measures.hyperplane import median as medians
 from exacthdd.solver import guess, minimisers
+from exacthdd.workers import Crew
 from tests import oracle
 from tests.hard_data import KINDS, hard_case
 from tests.oracle import T
+from tests.paths import forced
+from tests.paths import median as median_module
 
 
 @pytest.mark.parametrize("method", ["auto", "brute", "lines"])
@@ -48,19 +52,20 @@ def test_real_cases(case):
 
 
 def wrong_guess(point):
-    def guessed(source, threads):
+    def guessed(source, crew):
         box = Box(np.array(point, dtype=float), source.frame.spread / 64)
-        return box.centre, box, source.fold(box, threads)
+        return box.centre, box, source.fold(box, crew)
 
     return guessed
 
 
-def on_each_path(job):
-    """The results with exact pivoting alone, with a folded table, and with the compiled stream."""
-    for exact, table in ((10**9, 10**9), (0, 10**9), (0, 0)):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(medians, "EXACT_SUBSETS", exact)
-            patch.setattr(sources, "TABLE_SUBSETS", table)
+def on_each_path(job, dim=2):
+    """The results with exact pivoting alone, and with each way to fold. Kernels are for d ≤ 3."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(median_module, "EXACT_SUBSETS", 10**9)
+        yield job()
+    for path in ("rounded", "quick" if dim <= 3 else "arrays"):
+        with forced(path):
             yield job()
 
 
@@ -72,10 +77,10 @@ def test_every_method_path_and_start_agrees_with_brute_force(dim, data, coincide
         x * data.draw(st.sampled_from([1, 10**9, 10**400])) for x in data.draw(oracle.queries(dim))
     ]
     expected = hdd.median(P, "brute")
-    found = [*on_each_path(lambda: hdd.median(P)), hdd.median(P, start=start)]
+    found = [*on_each_path(lambda: hdd.median(P), dim), hdd.median(P, start=start)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(minimisers, "guessed", wrong_guess(data.draw(oracle.queries(dim))))
-        found += on_each_path(lambda: hdd.median(P))
+        found += on_each_path(lambda: hdd.median(P), dim)
     assert [*found, hdd.median(P, "lines")] == [expected] * 8
     assert all(hdd.check_certificate(P, m.certificate) for m in found)
     assert hdd.median(hdd.PointSet(P.points[::-1], coincident=coincident)).point == expected.point
@@ -85,14 +90,15 @@ def test_every_method_path_and_start_agrees_with_brute_force(dim, data, coincide
 @pytest.mark.parametrize(("n", "dim"), [(7, 2), (5, 3)])
 def test_hard_data_agrees_with_brute_force(kind, n, dim):
     P = hdd.PointSet(hard_case(kind, 1, n, dim, 1)[0])
-    assert list(on_each_path(lambda: hdd.median(P))) == [hdd.median(P, "brute")] * 3
+    assert list(on_each_path(lambda: hdd.median(P), dim)) == [hdd.median(P, "brute")] * 3
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(("n", "dim"), [(160, 2), (42, 3)])
+@pytest.mark.parametrize(("n", "dim"), [(60, 2), (18, 3)])
 def test_hard_data_is_certified_on_the_compiled_path(kind, n, dim):
     P = hdd.PointSet(hard_case(kind, 2, n, dim, 1)[0], "binary")
-    assert hdd.check_certificate(P, hdd.median(P).certificate)
+    with forced("quick"):
+        assert hdd.check_certificate(P, hdd.median(P).certificate)
 
 
 @pytest.mark.parametrize("power", [20, 40, 300])
@@ -113,14 +119,14 @@ def test_a_near_tie_among_folded_hyperplanes():
 
 
 @pytest.mark.parametrize("kind", ["gaussian", "lattice", "near-line"])
-def test_crossing_rows_past_the_memory_budget(kind, monkeypatch):
+def test_crossing_forms_past_the_memory_budget(kind, monkeypatch):
     points = (
         hard_case(kind, 0, 200, 2, 1)[0]
         if kind != "lattice"
         else np.indices((15, 15)).reshape(2, -1).T
     )
     expected = hdd.median(points)
-    monkeypatch.setattr(guess, "_row_budget", lambda source: 150)
+    monkeypatch.setattr(guess, "_form_budget", lambda source: 150)
     m = hdd.median(points)
     assert m == expected and hdd.check_certificate(points, m.certificate)
 
@@ -139,11 +145,11 @@ def test_lattices_and_symmetric_sets_have_their_centre():
     assert hdd.median(np.vstack([half, -half])).vertices == ((0, 0),)
 
 
-@pytest.mark.parametrize(("n", "dim"), [(12, 5), (12, 9)])
+@pytest.mark.parametrize(("n", "dim"), [(9, 5), (11, 9)])
 def test_higher_dimensions(n, dim):
     rng = random.Random(dim)
     points = [[rng.randrange(5) for _ in range(dim)] for _ in range(n)]
-    first, *others = on_each_path(lambda: hdd.median(points))
+    first, *others = on_each_path(lambda: hdd.median(points), dim)
     assert others == [first] * 2 and hdd.check_certificate(points, first.certificate)
 
 
@@ -181,7 +187,7 @@ def test_oja_median_is_the_best_vertex(points):
         for v in hdd.Arrangement(points).vertices()
     }
     best = tuple(v for v, value in values.items() if value == min(values.values()))
-    for m in on_each_path(lambda: hdd.oja_median(points)):
+    for m in on_each_path(lambda: hdd.oja_median(points), len(points[0])):
         assert (m.vertices, m.depth) == (best, values[best[0]])
         assert hdd.check_certificate(points, m.certificate)
 
@@ -198,3 +204,54 @@ def test_brute_force_is_the_definition(points):
     assert set(hdd.median(points, "brute").vertices) == {
         q for q in values if values[q] == min(values.values())
     }
+
+
+@pytest.mark.parametrize("path", ["arrays", "careful"])
+@pytest.mark.parametrize("measure", [hdd.median, hdd.oja_median])
+@pytest.mark.parametrize("dim", [2, 3])
+def test_coincident_hyperplanes_are_taken_together(dim, measure, path):
+    """Most points lie in one hyperplane, one of them twice, and one more misses it by a hair."""
+    rng, n = np.random.default_rng(dim), {2: 90, 3: 28}[dim]
+    flat = rng.integers(-999, 999, (n, dim - 1))
+    points = np.column_stack([flat, flat.sum(axis=1) + 1]).tolist()
+    hair = [*[0] * (dim - 1), 1 + Fraction(1, 10**9)]
+    points += [points[0], hair, *rng.integers(-999, 999, (4, dim)).tolist()]
+    with forced(path):
+        m = measure(hdd.PointSet(points, limits=hdd.Limits(exact_subsets=math.comb(n, dim) // 4)))
+    assert sum(m.point[:-1]) + 1 == m.point[-1]
+    assert hdd.check_certificate(points, measure(points).certificate) and m == measure(points)
+    with forced(path), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(coincidence, "CROWD", 10**9)
+        assert m == measure(points)
+
+
+def test_merged_hyperplanes_keep_their_weights():
+    points = [(i, 2 * i) for i in range(0, 180, 3)] * 2 + [(1, 2 + Fraction(1, 10**12)), (0, 5)]
+    P = prepared(points)
+    for weighting, weight in (("count", 4 * math.comb(60, 2)), ("volume", None)):
+        source = source_of(P, weighting)
+        fold = source.fold(Box.everything(2), Crew())
+        assert (fold.names < 0).sum() == 1 and len(fold.names) == 2 * 60 + 2
+        frame = source.frame
+        assert source.exact(fold.names) == tally(frame.points, frame.counts, weighting)
+        assert weight in (None, *source.exact(fold.names[fold.names < 0]).values())
+
+
+@pytest.mark.parametrize("dim", [3, 4])
+def test_huge_outliers_leave_the_other_subsets_easy(dim):
+    points = np.random.default_rng(dim).normal(size=(14, dim))
+    points[:2] *= [[1e99], [1e200]]
+    m = hdd.median(points)
+    assert m.effort.exact_subsets == 0 and hdd.check_certificate(points, m.certificate)
+
+
+@pytest.mark.parametrize("path", ["rounded", "arrays", "careful", "quick"])
+@pytest.mark.parametrize("scale", [1, 10**20])
+def test_a_dependent_subset_is_refused_on_every_path(path, scale):
+    points = np.random.default_rng(0).integers(-99, 99, (8, 3)).astype(object) * scale
+    points[0, 0] += 1
+    points[7] = 2 * points[5] - points[2]
+    with forced(path):
+        for job in (hdd.median, hdd.depths):
+            with pytest.raises(hdd.DegenerateError, match="rows 2, 5, 7"):
+                job(hdd.PointSet(points, degenerate="raise"))

@@ -25,19 +25,22 @@ def float_depths(
     """Values and errors at the queries or at P's own rows, and how many subsets were hard."""
     if weighting != "volume":
         P.require_hyperplanes()
-    P.require_streamed()
+    if queries is None and P.affine_dim < P.dim:  # Every row lies on the one hyperplane.
+        if weighting != "volume":
+            P.require_independent()
+        return np.zeros(len(P)), np.zeros(len(P)), 0
     source = source_of(P, weighting, hardness=max(rtol / 8, 2.0**-44))
     frame = source.frame
     if queries is None:
         place = {point: i for i, point in enumerate(frame.originals)}
-        rows = [place[point] for point in P.integers]
+        rows: list[int] | slice = [place[point] for point in P.integers]
         near, doubts = frame.doubles[0], np.abs(frame.doubles[1]) * INFLATE + TINY
     else:
-        rows = list(range(len(queries)))
+        rows = slice(None)
         is_array = isinstance(queries, np.ndarray)
         near, doubts = (
             frame.converted(np.asarray(queries)) if is_array else frame.rounded(list(queries))
         )
-    values, errors = evaluated(source, near, doubts, rtol, crew.threads)
+    values, errors = evaluated(source, near, doubts, rtol, *crew)
     unit = frame.unit**P.dim / math.factorial(P.dim) if weighting == "volume" else frame.unit
     return Bounds(values[rows], errors[rows], source.hard_subsets).times(unit)

@@ -1,0 +1,93 @@
+"""Tiles, exact normals and distinct hyperplanes, against the definitions."""
+
+import math
+import pickle
+from collections import Counter
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from exacthdd.geometry.subsets import Subsets
+from exacthdd.geometry.symmetry import Symmetries
+from tests import oracle
+
+
+def listed(subsets, size=50, stride=1):
+    parts = [subsets.listed(tile) for tile in subsets.tiles(size, stride)]
+    names, members = (np.concatenate(arrays, axis=-1) for arrays in zip(*parts))
+    assert np.array_equal(subsets.members(names), members)
+    return members
+
+
+def cofactors(points):
+    edges = [oracle.minus(p, points[0]) for p in points[1:]]
+    return [(-1) ** j * oracle.det([e[:j] + e[j + 1 :] for e in edges]) for j in range(len(points))]
+
+
+@st.composite
+def small_sets(draw, dims):
+    dim, scale = draw(st.sampled_from(dims)), draw(st.sampled_from([1, 1, 2**25, 10**30]))
+    point = st.tuples(*[st.integers(-1, 2 if dim < 4 else 1).map(lambda x: x * scale)] * dim)
+    return draw(
+        st.lists(point, min_size=dim + 1, max_size=dim + (5 if dim < 4 else 2), unique=True)
+    )
+
+
+@given(st.integers(1, 5), st.integers(0, 7), st.integers(1, 99))
+def test_tiles_hold_each_subset_once(dim, more, size):
+    subsets = Subsets([(i,) * dim for i in range(dim + more)], [1] * (dim + more), "count")
+    found = listed(pickle.loads(pickle.dumps(subsets)), size).T.tolist()
+    assert sorted(map(tuple, found)) == list(combinations(range(dim + more), dim))
+
+
+@pytest.mark.parametrize(("n", "dim"), [(9000, 1), (400, 2), (90, 3), (30, 5)])
+def test_a_sample_has_its_share_of_every_point(n, dim):
+    members = listed(Subsets([(i,) * dim for i in range(n)], [1] * n, "count"), 2000, 16)
+    assert len(set(map(tuple, members.T.tolist()))) == members.shape[1]
+    assert members.shape[1] * 16 / math.comb(n, dim) == pytest.approx(1, abs=0.03)
+    assert members.mean() / (n - 1) == pytest.approx(0.5, abs=0.02)
+
+
+@given(small_sets((1, 2, 3, 4, 5, 6)))
+def test_normals_are_the_cofactors(points):
+    subsets = Subsets(points, [1] * len(points), "count")
+    members = listed(subsets)
+    for subset, normal in zip(members.T.tolist(), subsets.normals(members).T.tolist()):
+        expected = cofactors([points[i] for i in subset])
+        assert normal in (expected, [-x for x in expected])
+
+
+def assert_one_subset_for_each_hyperplane(points):
+    def key(subset):
+        normal = cofactors(subset)
+        lead = next(filter(None, normal), 0)
+        return lead and tuple(Fraction(x, lead) for x in (*normal, oracle.dot(normal, subset[0])))
+
+    members = listed(Subsets(points, [2] * len(points), "distinct")).T.tolist()
+    expected = set(map(key, combinations(points, len(points[0])))) - {0}
+    assert Counter(key([points[i] for i in subset]) for subset in members) == Counter(expected)
+
+
+@given(small_sets((1, 2, 3, 4, 5)))
+def test_one_subset_stands_for_each_distinct_hyperplane(points):
+    assert_one_subset_for_each_hyperplane(points)
+
+
+def test_distinct_hyperplanes_with_collinear_stems_and_directions_that_share_a_double():
+    assert_one_subset_for_each_hyperplane([tuple(p) for p in np.ndindex(3, 3, 2)][::-1])
+    big = 10**20
+    assert_one_subset_for_each_hyperplane([(0, 0), (big, big), (big, big + 1), (2 * big, 2 * big)])
+
+
+def test_a_symmetry_must_keep_the_points_and_their_counts():
+    square = [(1, 2), (-2, 1), (-1, -2), (2, -1)]
+    pinwheel = Symmetries([*square, (5, 0), (0, 5), (-5, 0), (0, -5)], [1] * 8)
+    assert pinwheel.exchange((3, 1), (-1, 3)) and pinwheel.exchange((3, 1), (-3, -1))
+    assert not pinwheel.exchange((3, 1), (1, 3)) and not pinwheel.exchange((3, 1), (-6, -2))
+    assert not Symmetries(square, [1, 1, 2, 1]).exchange((3, 1), (-3, -1))
+    kite = Symmetries([(1, 0, 0), (-1, 0, 0), (0, 3, 0), (0, 1, 7)], [1] * 4)
+    assert kite.exchange((2, 5, 1), (-2, 5, 1)) and not kite.exchange((2, 5, 1), (-2, -3, 2.5))
