@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from typer import Option
 
 import exacthdd as hdd
-from exacthdd.arithmetic.scalars import Point, point_text
+from exacthdd.arithmetic.scalars import Point, point_text, to_double_above
 from exacthdd.cli.depth import depth_text
 from exacthdd.cli.options import (
     File,
@@ -34,6 +34,7 @@ from exacthdd.measures.measure import AnyMedian, Measure
 from exacthdd.measures.registry import measure_named
 from exacthdd.workers import executor_for
 
+_STREAMED = ("hdd", "oja")
 _MANY_SUBSETS = 25_000_000
 """Past this, the depth's further digits would take seconds, and many times the median's time."""
 
@@ -71,7 +72,7 @@ def median(
     chosen = measure_named(measure)
     if method != "auto" and chosen.name != "hdd":
         raise hdd.InputError("--method goes with the measure hdd only")
-    streams = chosen.name in ("hdd", "oja")
+    streams = chosen.name in _STREAMED
     if not streams and (jobs > 1 or scheduler is not None):
         raise hdd.InputError("--jobs and --scheduler go with the measures hdd and oja only")
     if certificate is not None:
@@ -111,7 +112,8 @@ def median(
         data |= {"unique": None, "vertices": [], "excess": str(best.excess)}
         lines.append(f"excess: at most {hdd.SqrtSum(best.excess):.4g} above the least depth")
     report = sys.stderr if certificate and is_standard_output(certificate) else sys.stdout
-    print(dumps(data) if as_json else "\n".join([*lines, depth_text(data)]), file=report)
+    lines.append(depth_text({name: data[name] for name in ("depth", "exact")}))
+    print(dumps(data) if as_json else "\n".join(lines), file=report)
 
 
 def _found(
@@ -131,17 +133,21 @@ def _found(
     return measure.median(P)
 
 
-def _depth_fields(
-    P: Prepared, measure: Measure, point: Point, digits: int
-) -> dict[str, str | None]:
-    """The depth rounded, and also exact where that is short and costs no further pass."""
-    is_vast = P.subset_count > _MANY_SUBSETS
+def _depth_fields(P: Prepared, measure: Measure, point: Point, digits: int) -> dict[str, object]:
+    """The depth rounded, and also exact where that is short and costs no long pass.
+
+    Past the limit on exact work, `error` bounds how far the depth is from these digits, and from
+    the double that they give.
+    """
     if measure.name == "oja":
         value = weighted_sum(P, "volume", point) / math.factorial(P.dim)
     else:
         value = measure.depth(P, point)
-    is_hidden = (is_vast and measure.name in ("hdd", "oja")) or value._is_long()
-    return {"depth": f"{value:.{digits}g}", "exact": None if is_hidden else str(value)}
+    text = f"{value:.{digits}g}"
+    if measure.name in _STREAMED and P.subset_count > P.limits.exact_subsets:
+        error = to_double_above(mpq(text) * (mpq(10) ** (1 - digits) + mpq(1, 2**52)))
+        return {"depth": text, "exact": None} | ({"error": error} if error < math.inf else {})
+    return {"depth": text, "exact": None if value._is_long() else str(value)}
 
 
 def _shape(best: hdd.Median[object]) -> list[str]:
