@@ -9,10 +9,14 @@ from exacthdd.arithmetic.grammar import is_expression
 from exacthdd.errors import InputError, quoted
 
 _SAVED_INDEX = re.compile(r"Unnamed: [0-9]+(_level_[0-9]+)?|__index_level_[0-9]+__|\.\.\.1|")
+_THING = (
+    r"row|point|node|vertex|object|item|sample|record|case|obs|observation|subject|patient|"
+    r"participant|student|user|site|station"
+)
 _IDENTIFIER = re.compile(
-    r"(.* )?(ids?|idx|identifier|no|nr|#|№)|id .*|(row|point|object|sample|[fgopu])id|pk|level 0|"
-    r"(row ?|point |sample |serial |case |record )?(index|num|number|names?|label|key)|"
-    r"obs|observation|case|subject|patient|participant|sample|record|serial|point|node|vertex"
+    rf"(.* )?(ids?|idx|identifier|no|nr|#|№)|id( .*|[0-9]|num|no)|{_THING}|"
+    rf"({_THING}|[fgopu]|[gu]u)id|"
+    rf"(({_THING}|serial) ?)?(index|num|number|names?|label|key|code)|serial|ind|pk|rn|level 0"
 )
 _WORD_BREAK = re.compile(r"[\s_.:-]+|(?<=[a-z])(?=[A-Z#])")
 
@@ -28,7 +32,8 @@ _HIDDEN_NUMBER = re.compile(
       (?:(?<![\w.])|^[NSEWXYZxyz]) [0-9]*+[.,][0-9]++ (?!\.[0-9])  # A decimal, in anything
     | ^[-+−]? (?:[$€£¥₹<>≤≥~≈±'(\[{{]++|\w++\s?(?:=|:\s)) \s?[-+−]?[0-9]  # $4, <5, (3, x=1
     | ^[\w.]{{2,}}+ (?:\s?[(\[][-0-9]++[,\s]|[(\[][-0-9])  # POINT (1 2), int64(3)
-    | ^[-+−]?[0-9][0-9\s]*+ (?:{UNIT}(?!\w)|[-)\]}};,|*]++$|[°±]|[NSEW]$)  # 5 mm, 3), 45N
+    | ^[-+−]?[0-9][0-9\s]*+ (?:{UNIT}(?!\w)|[-)\]}};,|*]++$|[°±]|[NSEWkM]$)  # 5 mm, 3), 45N
+    | ^[-+−]?[0-9]++\s[a-z]++$ | ^(?:about|approx\.?|ca?\.)\s?[0-9]  # 5 cows, about 5
     | ^[-+−]?[0-9]++ (?:\s?[-+]\s?[0-9]*+)? [iIj]$  # 1+2i
     | ^[-+−]?[0-9]++ (?:\s?[-+*/;|d]\s?|\s++-?) [0-9][-0-9\s/;|ij]*+$  # 1+2, 1 1/2, 3;4
     | ^(?:±|\+/?-|/)$ | ^0x[0-9a-f] | ^[0-9]{{1,3}}(?:_[0-9]{{3}})++$ | \\(?:frac|sqrt)

@@ -21,7 +21,7 @@ from exacthdd.geometry.queries import Queries
 from exacthdd.io.columns import Column, sorted_out
 from exacthdd.io.content import Content
 from exacthdd.io.formats import grid_of
-from exacthdd.io.numerals import is_numeric
+from exacthdd.io.numerals import is_numeric, shown_mark
 from exacthdd.io.reading import Grid
 from exacthdd.io.summaries import is_summary_word
 from exacthdd.io.values import mark_of
@@ -60,6 +60,9 @@ def read_bulk(content: Content) -> Bulk | None:
     is_regular = is_regular and not any(column.groups for column in (*chosen, *labels))
     if not is_regular or delimiter not in (",", ";", "\t", " ", "|") or delimiter == mark:
         return None
+    cells = (str(cell) for column in chosen for cell in column.cells)
+    if delimiter == ";" and not how.decimal and not any(map(shown_mark, cells)):
+        return None  # A later 1.234 could be thousands.
     start = sum(len(line) + 1 for line in lines[: grid.rows[0].line - 1])
     start += 3 * data.startswith(b"\xef\xbb\xbf") * (start == 0)
     end = len(data)

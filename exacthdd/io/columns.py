@@ -33,6 +33,7 @@ _POSITION = re.compile(
     r"cent(re|er|roid))",
     re.I,
 )
+_DATE = re.compile(r"(.*[ _.])?(date|day|datum|datetime|timestamp)", re.I)
 _PERIOD = re.compile(r"(19|20)[0-9]{2}/([0-9]{2}){1,2}|(0[1-9]|1[0-2])/(19|20)[0-9]{2}")
 
 
@@ -158,6 +159,10 @@ def _holds_labels(column: Column, names: Sequence[str], place: int) -> bool:
         return is_named or not hide_numbers(_texts(column))
     if all(isinstance(cell, str) and _PERIOD.fullmatch(cell) for cell in column.cells):
         return True  # Seasons such as 2020/21, and months such as 03/2021, are no fractions.
+    if _DATE.fullmatch(column.name) and len(names) > 1:
+        days = [_whole(cell) for cell in column.cells[:100] if not is_missing(cell)]
+        if all(day is not None and day > 20_000 for day in days):
+            return True  # As a spreadsheet counts days, or as in 20210314
     if not is_named:
         return False
     values = [_whole(cell) for cell in column.cells if is_numeric(cell)]

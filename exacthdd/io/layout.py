@@ -8,7 +8,7 @@ from itertools import dropwhile, islice, pairwise
 from exacthdd.errors import InputError, quoted
 from exacthdd.geometry.labels import hides_number
 from exacthdd.io.headers import below_header, comment_names, names_in, plain_names
-from exacthdd.io.numerals import is_missing, is_numeric, plain, with_parameters
+from exacthdd.io.numerals import is_missing, is_numeric, plain, quantity, with_parameters
 from exacthdd.io.reading import Grid, Reading, Row, line_list
 
 _SAMPLE = 200
@@ -116,7 +116,11 @@ class _Shape:
         values = sum(map(self.is_value, row.cells))
         if _filled(row) == 1:
             text = "".join(map(str, row.cells))
-            return values > 0 or is_missing(text) or (hides_number(text) and " " not in text)
+            return (
+                values > 0
+                or is_missing(text)
+                or (hides_number(text) and not re.search("[A-Za-z]{3}", text))
+            )
         gaps = sum(map(is_missing, row.cells))
         return self.delimiter != " " or 2 * (values + gaps) >= len(row.cells)
 
@@ -124,6 +128,9 @@ class _Shape:
         row = top[i]
         if any(map(self.is_value, row.cells)) or all(map(is_missing, row.cells)):
             return False
+        values = [str(cell) for j, cell in enumerate(row.cells) if j in self.numeric]
+        if all(map(hides_number, values)) and re.search("[0-9][.,][0-9]", " ".join(values)):
+            return False  # A point that is badly written
         names = names_in(row, body, self.delimiter)
         if self.delimiter == " " and len(names) > self.width:  # A sentence
             return len(names) <= max(len(row.cells) for row in body)
@@ -228,7 +235,8 @@ def _without_header(
 
 
 def _is_one_number(row: Row) -> bool:
-    return any(plain(row.text.strip(), mark) for mark in ".,")
+    text = row.text.strip()
+    return bool(quantity(text)) or any(plain(text, mark) for mark in ".,")
 
 
 def _is_year(text: str) -> bool:

@@ -1,12 +1,12 @@
 """Numbers as people write them in cells: decimal commas, digit groups, units and gaps."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from exacthdd.arithmetic.grammar import is_expression
 from exacthdd.arithmetic.rationals import is_number
-from exacthdd.errors import InputError, quoted
+from exacthdd.errors import quoted
 from exacthdd.geometry.labels import UNIT, is_formula
 
 _MISSING = re.compile(
@@ -24,7 +24,8 @@ _GROUPED = {
     )
     for mark, other in ((".", ","), (",", "."))
 }
-_FORTRAN = re.compile(r"[-+]?(?:[0-9]*+\.[0-9]*+[dD][-+]?|[0-9]++[dD][-+])[0-9]++")
+# Without a point, a sign or a zero, 2D4 is more likely a code.
+_FORTRAN = re.compile(r"[-+]?(?:[0-9]*+\.[0-9]*+[dD][-+]?|[0-9]++[dD](?:[-+]|(?=0)))[0-9]++")
 _COMPLEX = re.compile(r"\(?[-+]?[0-9.][-+0-9.eE/ ]*+\*?[iIj]\)?")
 _QUANTITY = re.compile(rf"([-+−]?)([$€£¥₹]?) ?([-+−]?[0-9.][0-9.,]*+)\s?({UNIT})?")
 _VECTOR = re.compile(r"(?:(?:SRID=[0-9]++;)?POINT ?Z? ?\(|c?\(|[\[{])([^()\[\]{}]++)[)\]}]", re.I)
@@ -120,42 +121,7 @@ def vector(cell: str) -> list[str] | None:
     return entries if len(entries) > 1 and are_numbers else None
 
 
-def decimal_mark(
-    cells: Iterable[tuple[str, Callable[[], str]]], semicolons: bool, notices: list[str]
-) -> str:
-    """The mark that the cells (text, place) show. A cell such as 1,234 shows none.
-
-    It is read as a decimal if another cell shows that mark, and as grouped digits only if another
-    cell shows such groups. Without either, 1.234 has its usual meaning and 1,234 is refused.
-    """
-    shown: dict[str, tuple[str, Callable[[], str]]] = {}
-    unclear: dict[str, tuple[str, Callable[[], str]]] = {}
-    groups = False
-    for text, place in cells:
-        if "." in text or "," in text:
-            marks = [mark for mark in ".," if plain(text, mark)]
-            if len(marks) == 2:
-                unclear.setdefault("." if "." in text else ",", (text, place))
-            elif marks:
-                shown.setdefault(marks[0], (text, place))
-                groups = groups or {".": ",", ",": "."}[marks[0]] in text
-    if len(shown) == 2:
-        (point, first), (comma, second) = shown["."], shown[","]
-        raise InputError(
-            f"the decimal marks disagree: {quoted(point)} at {first()}, "
-            f"and {quoted(comma)} at {second()}"
-        )
-    mark = next(iter(shown), ".")
-    other = "," if mark == "." else "."
-    if other in unclear and not groups:
-        text, place = unclear[other]
-        raise InputError(
-            f"{place()}: {quoted(text)} is ambiguous, since '{other}' could be a decimal mark or a "
-            "thousands separator. Name the decimal mark with --decimal . or --decimal ,"
-        )
-    if semicolons and unclear and not shown:
-        text, place = unclear["."]
-        notices.append(
-            f"{place()}: {quoted(text)} was read with a decimal point; --decimal , reads thousands"
-        )
-    return mark
+def shown_mark(text: str) -> str | None:
+    """The one decimal mark under which the text is a number. A text such as 1,234 shows none."""
+    marks = [mark for mark in ".," if plain(text, mark)] if "." in text or "," in text else []
+    return marks[0] if len(marks) == 1 else None

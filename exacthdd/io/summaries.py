@@ -56,7 +56,7 @@ def is_summary_word(label: str) -> bool:
 
 
 def _words(label: object) -> str:
-    return " ".join(re.findall(r"[\w%]+", folded(str(label)[:80])))
+    return " ".join(re.findall(r"[\w%]+", folded(str(label)[:80].partition(" (")[0])))
 
 
 def summary_rows(
@@ -77,27 +77,19 @@ def summary_rows(
     if not kinds or count - len(kinds) < 2:
         return set()
     rows = [printed(i) for i in range(count)]
-    wholes = [
-        _Population([rows[i] for i in range(count) if i not in kinds]),
-        _Population([rows[i] for i in range(count) if i not in kinds or not kinds[i][1].sure]),
-    ]
-    found: set[int] = set()
-    block = _Population([])
-    for is_marked, places in groupby(range(count), kinds.__contains__):
-        run = list(places)
-        if not is_marked:
-            block = _Population([rows[i] for i in run])
-            continue
-        agreed = [i for i in run if any(p.bears_out(rows[i], kinds[i]) for p in [*wholes, block])]
-        sure = [i for i in agreed if kinds[i][1].sure or not kinds[i][0]]
-        if sure or len(agreed) > 1:
-            found |= {*agreed, *(i for i in run if i > agreed[0] and run[-1] == count - 1)}
+    others = _Population([rows[i] for i in range(count) if i not in kinds])
+    found, doubtful = _borne_out(rows, kinds, others)
     for i, (label, kind) in kinds.items():
-        if i in found or not kind.sure:
+        if i in found or not (kind.sure or i in doubtful):
             continue
         name = f"{grid.unit} {grid.rows[i].line}, {quoted(label)},"
         is_last = all(j in kinds for j in range(i, min(count, i + 20)))
-        if is_last and " " not in label and (kind is not _KINDS[0] or wholes[0].below(rows[i])):
+        if (
+            is_last
+            and kind.sure
+            and " " not in label
+            and (kind is not _KINDS[0] or others.below(rows[i]))
+        ):
             raise InputError(
                 f"{name} looks like a summary, but does not agree with the other rows. "
                 f"Remove it; or {_KEEP}"
@@ -156,6 +148,44 @@ class _Population:
             is_defined = len(column) > 1 and not any(map(math.isnan, column))
             self._known[statistic, j] = statistic(column) if is_defined else math.nan
         return self._known[statistic, j]
+
+
+def _borne_out(
+    rows: Sequence[Sequence[Printed | None]],
+    kinds: dict[int, tuple[str, _Kind]],
+    others: _Population,
+) -> tuple[set[int], list[int]]:
+    """The summaries of all other rows or of the block above; and rows that may agree by chance."""
+    count = len(rows)
+    wholes = [
+        others,
+        _Population([rows[i] for i in range(count) if i not in kinds or not kinds[i][1].sure]),
+    ]
+    found: set[int] = set()
+    doubtful: list[int] = []
+    block = _Population([])
+    for is_marked, places in groupby(range(count), kinds.__contains__):
+        run = list(places)
+        if not is_marked:
+            block = _Population([rows[i] for i in run])
+            continue
+        # Within the table, a word such as Max is more likely a name.
+        is_outer = run[0] == 0 or run[-1] == count - 1 or any(kinds[i][1].sure for i in run)
+        populations = [*wholes, block] if is_outer else []
+        agreed = [i for i in run if any(p.bears_out(rows[i], kinds[i]) for p in populations)]
+        # Someone called Max may have the greatest integers by chance.
+        by_chance = [
+            i
+            for i in agreed
+            if 0 < len(kinds[i][0]) < 4
+            and not kinds[i][1].sure
+            and all(x and x.unit == 1 for x in rows[i])
+        ]
+        if agreed == by_chance and len(agreed) < 2:
+            doubtful += agreed
+        else:
+            found |= {*agreed, *(i for i in run if i > agreed[0] and run[-1] == count - 1)}
+    return found, doubtful
 
 
 def _refuse_bare_total(grid: Grid, printed: Callable[[int], Sequence[Printed | None]]) -> None:

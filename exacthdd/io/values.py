@@ -14,23 +14,59 @@ from exacthdd.arithmetic.scalars import Scalar, to_double
 from exacthdd.errors import InputError, LimitError, quoted
 from exacthdd.geometry.labels import is_formula
 from exacthdd.io.columns import Column
-from exacthdd.io.numerals import Parametric, Unreadable, complaint, decimal_mark, is_missing, plain
+from exacthdd.io.numerals import Parametric, Unreadable, complaint, is_missing, plain, shown_mark
 from exacthdd.io.reading import Grid, Reading, line_list
 from exacthdd.io.summaries import Printed, summary_rows
 
 Value: TypeAlias = Scalar | str
 """An exact number, or the text of a cell that holds a parameter."""
+_OTHER = {".": ",", ",": "."}
 
 
 def mark_of(grid: Grid, chosen: Sequence[Column], how: Reading, notices: list[str]) -> str:
-    """The decimal mark that was stated, or that the cells show."""
-    written = (
-        (cell, partial(column.place, grid, i))
-        for column in chosen
-        for i, cell in enumerate(column.cells)
-        if isinstance(cell, str)
-    )
-    return how.decimal or decimal_mark(written, grid.delimiter == ";", notices)
+    """The decimal mark that was stated, or that the cells show.
+
+    A cell such as 1,234 is a decimal if another cell shows that mark, and grouped digits only if
+    another shows such groups. Without either, 1.234 has its usual meaning and 1,234 is refused.
+    """
+    if how.decimal:
+        return how.decimal
+    shown: dict[str, tuple[Column, int]] = {}
+    unclear: dict[str, tuple[Column, int]] = {}
+    groups = False
+    for column in chosen:
+        for i, text in enumerate(column.cells):
+            if isinstance(text, str) and ("." in text or "," in text):
+                if found := shown_mark(text):
+                    shown.setdefault(found, (column, i))
+                    groups = groups or _OTHER[found] in text
+                elif plain(text, "."):
+                    unclear.setdefault("." if "." in text else ",", (column, i))
+
+    def cited(column: Column, i: int) -> str:
+        return f"{column.place(grid, i)}: {quoted(column.cells[i])}"
+
+    if len(shown) == 2:
+        raise InputError(
+            f"the decimal marks disagree at {cited(*shown['.'])} and {cited(*shown[','])}"
+        )
+    mark = next(iter(shown), ".")
+    doubtful = _OTHER[mark] if _OTHER[mark] in unclear and not groups else None
+    if "." in unclear and not shown:
+        # Semicolons go with decimal commas, and a workbook keeps as text what it could not read.
+        cells = unclear["."][0].cells
+        if grid.delimiter == ";" or not all(isinstance(cell, str) for cell in cells):
+            if any(str(cell).lstrip("-").isdecimal() for cell in cells):
+                doubtful = doubtful or "."
+            notices.append(
+                f"{cited(*unclear['.'])} was read with a decimal point; --decimal , reads thousands"
+            )
+    if doubtful:
+        raise InputError(
+            f"{cited(*unclear[doubtful])} is ambiguous, since '{doubtful}' could be a decimal mark "
+            "or a thousands separator. Name the decimal mark with --decimal . or --decimal ,"
+        )
+    return mark
 
 
 def exact_points(

@@ -16,6 +16,10 @@ _DIMENSION = re.compile(r"([0-9]{1,18})(\s+[^-+.\d\s].*)?")  # Qhull allows a co
 def read(content: Content) -> Grid | None:
     """Counts that are shorter than the rows must be right. Others could also be a point."""
     head = list(islice(content.statements(), 200))
+    # A title may come first. Names for the columns would show that points follow.
+    is_titled = len(head) > 3 and not re.search("[0-9,;|]", head[0].text)
+    is_titled = is_titled and len(head[0].cells) != _width(head[3], content) > 1
+    head = head[is_titled:]
     if content.how.all_rows or content.how.header is not None or len(head) < 3:
         return None
     first, second, third = head[:3]
@@ -30,7 +34,7 @@ def read(content: Content) -> Grid | None:
         return _below([first], stated, content)
     if _width(first, content) != len(stated):
         return None
-    count = sum(1 for _ in content.statements()) - 1
+    count = sum(1 for _ in content.statements()) - 1 - is_titled
     is_size = sorted(stated) == [2, count]
     decimals = sum("." in row.text for row in head) / len(head)
     above_decimals = decimals >= 1 / 2

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from itertools import dropwhile, islice
 
 from exacthdd.errors import InputError, quoted
+from exacthdd.geometry.labels import hides_number
 from exacthdd.io.content import Content
 from exacthdd.io.layout import laid_out
 from exacthdd.io.numerals import is_missing, is_numeric, plain, quantity, with_parameters
@@ -245,7 +246,9 @@ def _detected(lines: list[str], how: Reading) -> str:
             cell
             for cells in rows
             for cell in cells
-            if is_numeric(with_parameters(cell, how.parameters)) or quantity(cell)
+            if is_numeric(with_parameters(cell, how.parameters))
+            or quantity(cell)
+            or (len(cells) > 1 and cell[:1].isdigit() and hides_number(cell))
         ]
         digits = sum(c.isdigit() for cell in numbers for c in cell)
         unsplit = sum(any(map(_is_unsplit, cells)) for cells in rows)
@@ -266,7 +269,7 @@ def _is_unsplit(cell: str) -> bool:
 
 def _is_one_column(sample: list[str], mark: str | None) -> bool:
     """Whether any commas and spaces in these lines belong to their numbers."""
-    first, *rest = (line.strip() for line in sample)
+    first, *rest = ((quantity(line.strip()) or [line.strip()])[0] for line in sample)
     if not all(plain(line, mark) if mark else is_numeric(line) for line in rest):
         return False
     if not is_numeric(first) and not re.search(r"[,;|\s]", first):  # One name

@@ -6,7 +6,9 @@ from exacthdd.errors import InputError, quoted
 from exacthdd.io.content import Content
 from exacthdd.io.reading import Grid, Row
 
-_KEYWORD = re.compile(r"(?P<extras>(ST)?C?N?)(?P<homogeneous>4?)(?P<any>n?)OFF(?P<rest>[\s0-9]*)")
+_KEYWORD = re.compile(
+    r"(?P<extras>(ST)?C?N?)(?P<homogeneous>4?)(?P<any>n?)(OFF|off)(?P<rest>[\s0-9]*)"
+)
 
 
 def read(content: Content) -> Grid | None:

@@ -16,7 +16,9 @@ _PROMPT = re.compile(
 )
 _COMMENT = re.compile(r"""("[^"\n]*+"|'[^'\n]*+')|(?:#|//|% ).*+""")
 _NAME = r"""(?P<name>[\w.]++|"[^"]*+"|'[^']*+')\s*+(?:=>|:=|<-|->|[:=])\s*+"""
-_MAKER = r"(?:\w++\.)?(?:(?:as)?array|[mM]atrix|tensor|[vV]ector|list|tuple|Point(?:[23]D)?|c)"
+_MAKER = (
+    r"(?:\w++\.)?(?:(?:as)?array|[mM]atrix|tensor|[vV]ector|list|tuple|c|Point[23]?D?|Polyhedron)"
+)
 _OPENING = re.compile(rf"(?:{_NAME})?(?P<maker>{_MAKER}|[A-Z][0-9]*+ ?(?=\())?[(\[{{]")
 _ENTRY = re.compile(rf"{_NAME}(?P<value>.*+)", re.S)
 _MARK = re.compile(r""""[^"\n]*+"|'[^'\n]*+'|[(\[{]|[)\]}]|[,;|\n]|[^\S\n]++""")
