@@ -54,7 +54,7 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """A double for each query. NumPy and data frames take it as the array of its `values`."""
+    """A double for each query. NumPy and pandas take it as the array of its `values`."""
 
     values: Doubles
     labels: Labels | None = field(default=None, kw_only=True)
