@@ -1,5 +1,6 @@
 """exacthdd depth"""
 
+import math
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from functools import lru_cache
@@ -11,7 +12,7 @@ from gmpy2 import mpq
 from typer import Option
 
 import exacthdd as hdd
-from exacthdd.arithmetic.scalars import Point, point_text
+from exacthdd.arithmetic.scalars import Point, point_text, to_double_above
 from exacthdd.cli.listing import Cell, print_rows, streamed
 from exacthdd.cli.options import (
     Digits,
@@ -28,6 +29,7 @@ from exacthdd.cli.options import (
     table_from,
 )
 from exacthdd.geometry.pointset import prepared
+from exacthdd.geometry.prepared import Prepared
 from exacthdd.geometry.queries import Queries
 from exacthdd.io.documents import dumps, texts
 from exacthdd.io.tables import Reading
@@ -35,7 +37,7 @@ from exacthdd.measures.bounded import double_above
 from exacthdd.measures.measure import Measure, Value
 from exacthdd.measures.registry import measure_named
 from exacthdd.progress import tracked
-from exacthdd.workers import executor_for
+from exacthdd.workers import Crew, executor_for
 
 _EXACT_TERMS = 200_000
 """Up to this many pairs of a query and a subset, the other depths come exactly without --exact."""
@@ -102,7 +104,8 @@ def depth(
             columns = job.estimates(samples, seed)
         elif at:
             _nothing_to_check(cross_check)
-            rows = [depth_at(P, q, chosen, digits, threads, exact) for q in points]
+            crew = Crew.of(threads, executor)
+            rows = [depth_at(prepared(P), chosen, q, digits, crew, exact) for q in points]
         else:
             columns = job.depths(exact, digits, rtol, cross_check, seed)
         if rank:
@@ -208,20 +211,25 @@ def _exact_columns(values: Iterable[Value], digits: int, errors: bool) -> dict[s
 
 
 def depth_at(
-    P: hdd.PointSet,
-    point: Point,
+    P: Prepared,
     measure: Measure,
+    point: Point,
     digits: int,
-    threads: int | None,
+    crew: Crew | None = None,
     exact: bool = False,
 ) -> dict[str, Cell]:
-    """The exact depth; or, past the limit on exact work, a double and its proved error."""
-    is_large = prepared(P).subset_count > P.limits.exact_subsets
-    if exact or not is_large or measure.name not in ("hdd", "oja"):
-        return _exact_fields(measure.depth(prepared(P), point), digits)
-    result = hdd.depths(P, [point], measure=measure.name, threads=threads)
-    notice("the exact depth is past the limit exact_subsets; --limit exact_subsets=N lifts it")
-    return {"depth": repr(float(result.values[0])), "error": float(result.errors[0])}
+    """The depth rounded, and also exact where that is short and, unless asked for, quick.
+
+    Past the limit on exact work, `error` bounds how far the depth is from these digits, and from
+    the double that they give.
+    """
+    value = measure.depth(P, point, crew)
+    if exact or not measure.streamed or P.subset_count <= P.limits.exact_subsets:
+        return _exact_fields(value, digits)
+    text = f"{value:.{digits}g}"
+    error = to_double_above(mpq(text) * (mpq(10) ** (1 - digits) + mpq(1, 2**52)))
+    fields: dict[str, Cell] = {"depth": text, "exact": None}
+    return fields | {"error": error} if error < math.inf else fields
 
 
 def depth_text(fields: Mapping[str, object]) -> str:
@@ -229,8 +237,6 @@ def depth_text(fields: Mapping[str, object]) -> str:
     if "estimate" in fields:
         spread = f"standard error {fields['standard_error']:.2g}"
         return f"depth:  about {fields['estimate']:.6g}, {spread} (sampled, not proved)"
-    if "error" in fields:
-        return f"depth:  {fields['depth']} ± {fields['error']}"
     shown = fields["exact"] not in (None, fields["depth"])
     return f"depth:  {fields['depth']}" + f"\n        = {fields['exact']}" * shown
 

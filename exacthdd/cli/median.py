@@ -1,6 +1,5 @@
 """exacthdd median"""
 
-import math
 import sys
 from concurrent.futures import Executor
 from typing import Annotated, Literal, cast
@@ -9,8 +8,8 @@ from gmpy2 import mpq
 from typer import Option
 
 import exacthdd as hdd
-from exacthdd.arithmetic.scalars import Point, point_text, to_double_above
-from exacthdd.cli.depth import depth_text
+from exacthdd.arithmetic.scalars import point_text
+from exacthdd.cli.depth import depth_at, depth_text
 from exacthdd.cli.options import (
     File,
     Jobs,
@@ -24,17 +23,13 @@ from exacthdd.cli.options import (
     table_from,
 )
 from exacthdd.geometry.pointset import prepared
-from exacthdd.geometry.prepared import Prepared
 from exacthdd.io.documents import dumps, texts, write_json
 from exacthdd.io.files import is_standard_output
 from exacthdd.io.tables import Reading
-from exacthdd.measures.hyperplane.depth import weighted_sum
-from exacthdd.measures.hyperplane.median import certified
 from exacthdd.measures.measure import AnyMedian, Measure
 from exacthdd.measures.registry import measure_named
 from exacthdd.workers import executor_for
 
-_STREAMED = ("hdd", "oja")
 _MANY_SUBSETS = 25_000_000
 """Past this, the depth's further digits would take seconds, and many times the median's time."""
 
@@ -72,7 +67,7 @@ def median(
     chosen = measure_named(measure)
     if method != "auto" and chosen.name != "hdd":
         raise hdd.InputError("--method goes with the measure hdd only")
-    streams = chosen.name in _STREAMED
+    streams = chosen.streamed is not None
     if not streams and (jobs > 1 or scheduler is not None):
         raise hdd.InputError("--jobs and --scheduler go with the measures hdd and oja only")
     if certificate is not None:
@@ -91,7 +86,7 @@ def median(
             "measure": chosen.name,
             "columns": list(P.columns or ()),
             "point": texts(best.point),
-            **_depth_fields(P, chosen, best.point, digits),
+            **depth_at(P, chosen, best.point, digits),
         }
         if certificate is not None:
             assert isinstance(best, hdd.Median)
@@ -107,12 +102,14 @@ def median(
             "vertices": list(map(texts, best.vertices)),
             "directions": list(map(texts, best.directions)),
         }
+        if isinstance(best, hdd.SimplicialMedian):
+            data["pieces"] = [list(map(texts, piece)) for piece in best.pieces]
         lines += _shape(best)
     else:
         data |= {"unique": None, "vertices": [], "excess": str(best.excess)}
         lines.append(f"excess: at most {hdd.SqrtSum(best.excess):.4g} above the least depth")
     report = sys.stderr if certificate and is_standard_output(certificate) else sys.stdout
-    lines.append(depth_text({name: data[name] for name in ("depth", "exact")}))
+    lines.append(depth_text(data))
     print(dumps(data) if as_json else "\n".join(lines), file=report)
 
 
@@ -126,33 +123,17 @@ def _found(
     if measure.name == "hdd":
         named = cast(Literal["auto", "brute", "lines"], method)
         return hdd.median(table, named, threads=threads, executor=executor)
-    P = prepared(table)
     if measure.name == "oja":
-        P.require_span()
-        return certified(P, "volume", measure.value, None, threads, executor)
-    return measure.median(P)
-
-
-def _depth_fields(P: Prepared, measure: Measure, point: Point, digits: int) -> dict[str, object]:
-    """The depth rounded, and also exact where that is short and costs no long pass.
-
-    Past the limit on exact work, `error` bounds how far the depth is from these digits, and from
-    the double that they give.
-    """
-    if measure.name == "oja":
-        value = weighted_sum(P, "volume", point) / math.factorial(P.dim)
-    else:
-        value = measure.depth(P, point)
-    text = f"{value:.{digits}g}"
-    if measure.name in _STREAMED and P.subset_count > P.limits.exact_subsets:
-        error = to_double_above(mpq(text) * (mpq(10) ** (1 - digits) + mpq(1, 2**52)))
-        return {"depth": text, "exact": None} | ({"error": error} if error < math.inf else {})
-    return {"depth": text, "exact": None if value._is_long() else str(value)}
+        return hdd.oja_median(table, threads=threads, executor=executor)
+    return measure.median(prepared(table))
 
 
 def _shape(best: hdd.Median[object]) -> list[str]:
     if best.unique:
         return ["unique: yes"]
+    if isinstance(best, hdd.SimplicialMedian) and len(best.pieces) > 1:
+        heading = "unique: no, the medians are separate pieces, each the hull of one line here"
+        return [heading, *(f"        {', '.join(map(point_text, piece))}" for piece in best.pieces)]
     if best.bounded:
         heading = "unique: no, the medians are the hull of these vertices"
     else:

@@ -46,7 +46,6 @@ def depths(
     P, crew = prepared(table), Crew.of(threads, executor)
     checks, seed = require_integer("cross_check", cross_check), require_integer("seed", seed, None)
     asked = queries_or_rows(table, queries)
-    exact = chosen.function(P) if checks else None  # If it is past a limit, say so first.
     if not asked:
         return Depths(np.empty(0), np.empty(0), labels=asked.labels)
     values, errors, hard = chosen.bounds(P, None if queries is None else asked, rtol, crew)
@@ -56,7 +55,7 @@ def depths(
         values[left], errors[left], _ = chosen.bounds(P, again, rtol, crew)
         left = _unsettled(values, errors, rtol)
     if left or checks:
-        exact = exact or chosen.function(P)
+        exact = chosen.function(P)
         for row in tracked(left, len(left), "exact depths"):
             value = exact(P.query(asked[row]))
             ends = value.enclosure() if isinstance(value, SqrtSum) else enclosure(value)

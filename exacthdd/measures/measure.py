@@ -38,6 +38,8 @@ class Measure:
     batch: Batch | None = None
     shortcut: Callable[[Prepared], Callable[[Point], Value]] | None = None
     """The same as `value`, after some work that many queries share."""
+    streamed: Callable[[Prepared, Point, Crew | None], SqrtSum] | None = None
+    """The same again, for a sum over the subsets whose digits come without holding its terms."""
     scattered: Callable[[Prepared], AnyMedian] | None = None
     """The median, where the medians can form several pieces."""
     polygon: Callable[[Prepared, SqrtSum, Point | None], Polygon] | None = None
@@ -45,8 +47,8 @@ class Measure:
     flats: int | None = None
     """For a sum of distances to k-flats, k. Its median is only a `NearMedian`."""
 
-    def depth(self, P: Prepared, point: Point) -> SqrtSum:
-        return SqrtSum(self.value(P, point))
+    def depth(self, P: Prepared, point: Point, crew: Crew | None = None) -> SqrtSum:
+        return self.streamed(P, point, crew) if self.streamed else SqrtSum(self.value(P, point))
 
     def function(self, P: Prepared) -> Callable[[Point], Value]:
         """The exact depth, for many queries."""

@@ -1,6 +1,7 @@
 """Oja depth: the sum of the volumes of the simplices with the query. Low is central."""
 
 import math
+from concurrent.futures import Executor
 from functools import partial
 
 import numpy as np
@@ -11,13 +12,16 @@ from exacthdd.arithmetic.linear import (
 from exacthdd.arithmetic.scalars import (
     Point,
     Scalar,
+    is_whole,
     magnitude,
     ratio,
 )
+from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.prepared import Prepared
 from exacthdd.geometry.queries import Queries
 from exacthdd.measures.bounded import Bounds
+from exacthdd.measures.hyperplane.depth import TALLIED_SUBSETS, weighted_sum
 from exacthdd.measures.hyperplane.measure import weighted_batch
 from exacthdd.measures.hyperplane.median import certified
 from exacthdd.measures.measure import Measure
@@ -37,7 +41,9 @@ def oja_depth(points: Points, query: object) -> Scalar:
     return value(P, P.query(query))
 
 
-def oja_median(points: Points, *, threads: int | None = None) -> Median[Scalar]:
+def oja_median(
+    points: Points, *, threads: int | None = None, executor: Executor | None = None
+) -> Median[Scalar]:
     """The whole set of points of least `oja_depth`, by the solver of `median`, with a certificate.
 
     Every subset counts by its volume, so the policies `coincident` and `degenerate` play no part.
@@ -45,24 +51,34 @@ def oja_median(points: Points, *, threads: int | None = None) -> Median[Scalar]:
     >>> hdd.oja_median([(0, 0), (4, 0), (0, 3)])
     Median((4/3, 1), in a polytope with 3 vertices)
     """
-    return medians(prepared(points), thread_count(threads))
+    return medians(prepared(points), thread_count(threads), executor)
 
 
 def value(P: Prepared, point: Point) -> Scalar:
     at = P.lifted(point)
+    if P.field is None and P.subset_count > TALLIED_SUBSETS and is_whole(at):
+        return _streamed(P, point, None).to_rational()
     total = sum(weight * magnitude(dot(key, at)) for key, weight in P.weighted("volume").items())
     return ratio(total, math.factorial(P.dim) * at[-1] * P.scale**P.dim)
 
 
-def medians(P: Prepared, threads: int | None = None) -> Median[Scalar]:
+def _streamed(P: Prepared, point: Point, crew: Crew | None) -> SqrtSum:
+    return weighted_sum(P, "volume", point, crew) / math.factorial(P.dim)
+
+
+def medians(
+    P: Prepared, threads: int | None = None, executor: Executor | None = None
+) -> Median[Scalar]:
     P.require_span()
-    return certified(P, "volume", value, None, threads)
+    return certified(P, "volume", value, None, threads, executor)
 
 
 def batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds:
-    if P.affine_dim < P.dim - 1 or (P.affine_dim < P.dim and queries is None):
+    if P.affine_dim < P.dim - 1:
         return Bounds(*np.zeros((2, len(P if queries is None else queries))))  # All are flat.
     return weighted_batch(P, queries, rtol, crew, "volume")
 
 
-MEASURE = Measure("oja", value, medians, batch=batch, polygon=partial(sums.areas, medians))
+MEASURE = Measure(
+    "oja", value, medians, batch=batch, streamed=_streamed, polygon=partial(sums.areas, medians)
+)

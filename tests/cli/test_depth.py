@@ -8,6 +8,7 @@ import pytest
 import exacthdd as hdd
 from exacthdd.cli import depth as command
 from exacthdd.geometry.queries import Queries
+from tests import oracle
 
 TRIANGLE = "examples/triangle.csv"
 DEPTH = f"depth {TRIANGLE}"
@@ -88,3 +89,19 @@ def test_a_table_past_the_limits_points_to_samples(run):
     limits = "--limit", "subsets=2", "--limit", "exact_subsets=2"
     for flags in ([], ["--at", "1,1"]):
         assert "--samples N" in run("depth", TRIANGLE, *limits, *flags, status=1)
+
+
+def test_past_the_limit_on_exact_work_the_digits_come_with_an_error(run):
+    flags = "--at", "1,1/2", "--json", "--digits", 1, "--limit", "exact_subsets=1000"
+    table = "".join(f"{k},{k * k % 131}\n" for k in range(131))
+    found = json.loads(run("depth", "-", *flags, "--measure", "oja", stdin=table))
+    exact = oracle.oja([(k, k * k % 131) for k in range(131)], (1, Fraction(1, 2)))
+    assert 0 < abs(Fraction(found["depth"]) - exact) <= found["error"] and found["exact"] is None
+    assert hdd.oja_depth([(k, k * k % 131) for k in range(131)], (1, "1/2")) == exact
+
+
+def test_the_simplicial_median_is_printed_by_pieces(run):
+    words, pentagon = ("median", "-", "--measure", "simplicial"), "0,0\n4,0\n5,3\n2,5\n-1,3\n"
+    assert "separate pieces" in run(*words, stdin=pentagon)
+    found = json.loads(run(*words, "--json", stdin=pentagon))
+    assert found["depth"] == "7" and found["pieces"][0] == [["24/31", "60/31"]]

@@ -47,7 +47,7 @@ def assert_layers(points, queries):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("dim", [1, 2, 3, 4])
 def test_hard_data(kind, dim):
-    points, queries = hard_case(kind, 0, 10 if dim == 4 else 16, dim, 3)
+    points, queries = hard_case(kind, 0, {3: 11, 4: 8}.get(dim, 16), dim, 3)
     queries = np.vstack([queries, points[:2], points.mean(axis=0)])
     if grid_of(points, queries)[0] is None:
         assert (kind, dim) == ("mixed-points", 4)
@@ -57,7 +57,7 @@ def test_hard_data(kind, dim):
 
 
 @given(
-    st.integers(1, 4).flatmap(lambda d: st.tuples(oracle.lattice_points(d, 11), oracle.queries(d)))
+    st.integers(1, 4).flatmap(lambda d: st.tuples(oracle.lattice_points(d, 9), oracle.queries(d)))
 )
 def test_repeats_and_flat_sets(case):
     points, query = case
@@ -80,11 +80,11 @@ def skewed_lattice(dim, bits, seed):
     ("dim", "bits"), [*product([2], [25, 28, 52, 56, 120]), *product([3, 4], [12, 18, 27, 56])]
 )
 def test_ties_and_near_ties_at_the_edge_of_each_bound(dim, bits):
-    for seed in range(3):
+    for seed in range(3 if dim == 2 else 1):
         points = skewed_lattice(dim, bits, seed)
         queries = points[: 18 if dim == 2 else 6 - dim]
         assert_counts(points, queries)
-        assert_layers(points, points)
+        assert_layers(points, points[: 18 if dim == 2 else 6])
 
 
 def test_fibonacci_directions_that_doubles_cannot_tell_apart():

@@ -78,7 +78,7 @@ def test_each_part_of_the_bound_on_flats(monkeypatch):
     assert_floats(huddle, [(Fraction(k, 7 * 10**8), 0) for k in range(1, 6)], "fermat-weber")
     # Far along a line the vector cancels, even where the query is a double in the frame.
     monkeypatch.setattr(flats, "in_frame", lambda *a: (near := in_frame(*a)[0], 0 * near))
-    monkeypatch.setattr("exacthdd.floats.frame._is_thin", lambda _: False)
+    monkeypatch.setattr("exacthdd.floats.frame._is_thin", lambda *_: False)
     along = [(3 * t + 1, 7 * t, 11 * t) for t in range(1000, 9000, 999)]
     assert_floats([(0, 0, 0), (3, 7, 11)], along, "line")
 

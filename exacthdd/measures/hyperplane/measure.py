@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from exacthdd.arithmetic.scalars import Point
+from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import LimitError
 from exacthdd.geometry.hyperplanes import Weighting
 from exacthdd.geometry.prepared import Prepared
@@ -26,11 +28,19 @@ def weighted_batch(
 
 
 def batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds:
+    _require_few_subsets(P)
+    return weighted_batch(P, queries, rtol, crew, P.coincident)
+
+
+def _streamed(P: Prepared, point: Point, crew: Crew | None) -> SqrtSum:
+    _require_few_subsets(P)
+    return value(P, point, crew)
+
+
+def _require_few_subsets(P: Prepared) -> None:
     try:
-        return weighted_batch(P, queries, rtol, crew, P.coincident)
+        P.require_streamed()
     except LimitError as error:
-        if P.subset_count <= P.limits.exact_subsets or P.coincident == "distinct":
-            raise
         raise LimitError(
             f"{error}. For estimates from a sample of the subsets, which are not proved, use "
             "estimate_depths(), or exacthdd depth --samples N"
@@ -43,5 +53,6 @@ MEASURE = Measure(
     medians,
     batch=batch,
     shortcut=depth_function,
+    streamed=_streamed,
     polygon=partial(sums.distances, medians),
 )
