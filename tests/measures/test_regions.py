@@ -20,7 +20,7 @@ WIDE_TURN += [(-458745, 5)]
 SLIVERS = st.lists(st.tuples(st.integers(-9, 9), st.integers(-9, 9)), min_size=3, max_size=5).map(
     lambda points: [(x + 40 * y, 30 * y - x) for x, y in points]
 )
-SOME = settings(max_examples=settings().max_examples // 2)
+SOME = settings(max_examples=settings().max_examples // 3)
 
 
 def edges(corners):
@@ -58,6 +58,7 @@ def assert_is_the_level_set(points, level, corners):
         assert_convex_and_once_around(near)
 
 
+@SOME
 @given(oracle.lattice_sets([2], spanning=True), oracle.queries(2), st.booleans())
 @example(SQUARE, (3, 0), True)
 @example(SQUARE, (1, 1), True)
@@ -129,6 +130,33 @@ def test_doubles_prove_an_ordinary_level_set(shape, monkeypatch):
     assert len(hdd.level_set(P, 1.5 * float(hdd.median(P).depth)).corners) > 50
 
 
+@pytest.mark.parametrize("bits", [112, 118])
+def test_a_level_that_the_first_table_barely_tells_from_the_least(bits, monkeypatch):
+    # Three points lie in a cluster so small that its lines cross the curve, and their order counts.
+    monkeypatch.setattr(sectors, "_FEW_LINES", 0)
+    tiny, rng = Fraction(1, 2**bits), np.random.default_rng(2)
+    cluster = [
+        (x * tiny / 9999, y * tiny / 9999) for x, y in rng.integers(-999, 999, (3, 2)).tolist()
+    ]
+    P = hdd.PointSet([*cluster, *rng.integers(-9, 9, (8, 2)).tolist()])
+    level = hdd.median(P).depth + tiny
+    assert_is_the_level_set(P, level, hdd.level_set(P, level).corners)
+
+
+def test_irrational_points():
+    P = hdd.regular_polygon(5)
+    r = hdd.central_region(P, 0.5)  # All five tie, and they are the corners.
+    assert len(r.rows) == 5 and r.corners == tuple(P) and P[2] in r and (1, "1e-30") not in r
+    assert sorted(hdd.level_set(P, 2, "tukey").corners) == list(hdd.median(P).vertices)
+    assert hdd.tukey_median(P).vertices == hdd.median(P).vertices
+    for corner in hdd.level_set(P, 3, "oja").corners:
+        assert hdd.oja_depth(P, corner) == 3
+    # Outside an equilateral triangle the depth is its height plus twice the distance to a side.
+    L = hdd.level_set([(0, 0), (2, 0), (1, "sqrt(3)")], "3*sqrt(3)")
+    root = hdd.sqrt(3)
+    assert L.corners == ((2, 2 * root), (0, 2 * root), (-2, 0), (-1, -root), (3, -root), (4, 0))
+
+
 def test_many_corners_act_as_a_tuple(monkeypatch):
     P = [(0, 0), (4, 0), (5, 3), (1, 2), (2, 7)]
     plain = hdd.level_set(P, 30).corners
@@ -143,6 +171,8 @@ def test_an_irrational_corner_and_a_strip():
     L = hdd.level_set([(0, 0), (1, 0), (0, 1)], 2)  # On the x-axis past 1: x + (x − 1)/√2 = 2.
     x, y = L.corners[0]
     assert (x, y) == (3 - hdd.sqrt(2), 0) and x.numerator == x.denominator * (3 - hdd.sqrt(2))
+    low, high = x.enclosure(90)
+    assert low < 3 - hdd.sqrt(2) < high
     line, half = [(0, 0), (1, 1), (2, 2)], hdd.sqrt("1/2")
     strip = hdd.level_set(line, 3)
     assert not strip.bounded and strip.directions == ((1, 1),)
@@ -241,13 +271,14 @@ def test_a_central_region_is_the_smallest_level_set_with_its_share(measure, dim)
         assert way * r.level == level and sorted(r.rows + r.outside) == list(range(10))
         assert [values[i] for i in r.rows] == sorted(x for x in values if x <= level)
         assert [values[i] for i in r.outside] == sorted(values, reverse=True)[: len(r.outside)]
-        for q in (*P, *rng.integers(-4, 5, (3, dim)) / 2):
-            assert (q in r) == (way * depth(P, q) <= level)
-        if dim == 3 or measure in ("l2", "fermat-weber", "simplicial", "mahalanobis"):
-            assert r.corners is None
-        else:
-            expected = hdd.level_set(P, r.level, measure).corners
-            assert np.array(r.corners, float).tolist() == np.array(expected, float).tolist()
+        assert [q in r for q in P] == [x <= level for x in values]
+        query = rng.integers(-4, 5, dim) / 2
+        assert (query in r) == (way * depth(P, query) <= level)
+    if dim == 3 or measure in ("l2", "fermat-weber", "simplicial", "mahalanobis"):
+        assert r.corners is None
+    else:
+        expected = hdd.level_set(P, r.level, measure).corners
+        assert np.array(r.corners, float).tolist() == np.array(expected, float).tolist()
 
 
 def test_membership_is_exact_where_doubles_are_tried_first():

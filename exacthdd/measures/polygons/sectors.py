@@ -14,6 +14,7 @@ ends, holds exactly one crossing. Where rounding hides a line's side, the sector
 """
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -119,11 +120,15 @@ class Quadrant:
                 batches.append(_part(halves, left))
         starts, lines = map(np.concatenate, zip(*proved))
         order = np.argsort(starts)
+        starts, lines, done = starts[order], lines[order], 0
         doubts.sort(key=lambda doubt: doubt[0])
-        runs = np.split(lines[order], np.searchsorted(starts[order], [end for end, _ in doubts]))
-        for run, (end, doubtful) in zip(runs, doubts):
-            yield from (Sector(run, None), Sector(doubtful, end))
-        yield Sector(runs[-1], None)
+        # Doubts with no proved crossing between them are joined: an edge along a line leaves many.
+        for place, group in groupby(doubts, lambda doubt: int(starts.searchsorted(doubt[0]))):
+            ends, doubtful = zip(*group)
+            yield Sector(lines[done:place], None)
+            yield Sector(np.unique(np.concatenate(doubtful)), ends[-1])
+            done = place
+        yield Sector(lines[done:], None)
 
     def _solve(self, batch: _Batch, y: Doubles, rows: Doubles) -> tuple[Doubles, Doubles]:
         """The root on one ray of each sector, by Newton's method, and the heights there."""
