@@ -24,7 +24,7 @@ from exacthdd.measures.measure import Measure
 from exacthdd.measures.regions import level_set
 from exacthdd.plot.canvas import BLUE, doubles, ring
 
-_FEW_POINTS = 16
+_FEW_POINTS, _FEW_IRRATIONAL = 16, 6
 _EDGE = 0.35
 
 
@@ -37,8 +37,8 @@ class Scale(NamedTuple):
 
 
 def sampled(P: PointSet, measure: Measure, places: Doubles) -> Doubles:
-    """The depth at places of a picture, for which doubles can stand for irrational points."""
-    near = P if prepared(P).field is None else with_rows(P, doubles(P))
+    """The depth at places of a picture."""
+    near = with_rows(P, doubles(P)) if _can_round(P) else P
     return depths(near, places, 1e-6, measure=measure.name).values
 
 
@@ -58,8 +58,10 @@ def shade(
         levels, ticks = _round_levels(values, measure.high_is_central), "edges"
     else:  # Simplicial depth has peaks at single points, which no band could show.
         is_exact = centre is not None and measure.polygon is not None
-        places = [centre] if is_exact else grid(view, 60)
-        most = int(depths(P, places, measure=measure.name).values.max())
+        if is_exact:
+            most = int(depths(P, [centre], measure=measure.name).values[0])
+        else:
+            most = int(sampled(P, measure, grid(view, 60)).max())
         levels = _round_counts(most)
         ticks = "middles" if is_exact and len(levels) == most else "floors"
     tones = colormaps["Blues"](np.linspace(0.03, 0.42 if faint else 0.62, len(levels) + 1))
@@ -77,7 +79,8 @@ def shade(
 def is_polygonal(P: PointSet, measure: Measure) -> bool:
     """Whether to draw the regions from their corners."""
     points = prepared(P)
-    has_few = len(points.counts) <= _FEW_POINTS or measure.batch is None
+    has_few = len(points.counts) <= (_FEW_IRRATIONAL if _can_round(P) else _FEW_POINTS)
+    has_few |= measure.batch is None
     return measure.polygon is not None and (measure.counts or (has_few and points.affine_dim == 2))
 
 
@@ -105,7 +108,7 @@ def fill_regions(ax: Axes, P: PointSet, measure: Measure, view: Doubles, scale: 
             PolyCollection(cells, facecolors=colours, edgecolors=colours, lw=0.2, label="_cells")
         )
         return ""
-    side = 200 if measure.batch else 64  # Depths with no batch are slow, and smooth.
+    side = 200 if measure.batch else 56  # Depths with no batch are slow, and smooth.
     places = grid(view, side)
     values = way * sampled(P, measure, places).reshape(side, side)
     levels, first = np.unique(levels[::-1] - 0.5 * measure.counts, return_index=True)
@@ -122,6 +125,11 @@ def fill_regions(ax: Axes, P: PointSet, measure: Measure, view: Doubles, scale: 
 def grid(view: Doubles, side: int) -> Doubles:
     """Evenly spaced places in a view."""
     return np.stack(np.meshgrid(*np.linspace(view[0], view[1], side).T), axis=2).reshape(-1, 2)
+
+
+def _can_round(P: PointSet) -> bool:
+    """Whether doubles may stand for irrational points: not if lines that coincide count once."""
+    return prepared(P).field is not None and P.coincident == "count"
 
 
 def _round_counts(most: int) -> list[float]:

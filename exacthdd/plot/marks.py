@@ -25,6 +25,7 @@ Labels: TypeAlias = bool | Iterable[object]
 _CROWD = 30
 """Up to so many dots lie over the median's star, so that one at the median shows."""
 _LONGEST_NAME = 30
+_GAPS = (5.0, 13.0, 23.0, 34.0)
 _COMPASS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1)])
 
 
@@ -55,8 +56,8 @@ def draw_points(ax: Axes, P: PointSet, rows: Iterable[int] | None = None) -> Non
     """A dot for each point, with an area that follows its repeats."""
     counts = Counter(P.points if rows is None else map(P.points.__getitem__, rows))
     areas = np.minimum(list(counts.values()), 20) * dot_area(ax, len(P))
-    layer = 4.5 if len(P) > _CROWD else 6
-    draw_marks(ax, doubles(counts), "points", s=areas, fc="black", ec="white", lw=0.3, zorder=layer)
+    layer, rim = (4.5, 0.3) if len(P) > _CROWD else (6, 0.7)
+    draw_marks(ax, doubles(counts), "points", s=areas, fc="black", ec="white", lw=rim, zorder=layer)
 
 
 def draw_names(ax: Axes, places: Doubles, names: Mapping[int, str]) -> None:
@@ -72,18 +73,19 @@ def draw_names(ax: Axes, places: Doubles, names: Mapping[int, str]) -> None:
         return
     ax.apply_aspect()
     to_points, height = 72 / ax.figure.dpi, 0.833 * rcParams["font.size"]
-    frame = ax.bbox.get_points() * to_points
-    taken = np.hstack([ax.transData.transform(places) * to_points + side for side in (-3, 3)])
+    frame, dots = ax.bbox.get_points() * to_points, ax.transData.transform(places) * to_points
+    dots, written = np.hstack([dots - 3, dots + 3]), np.empty((0, 4))
+    gaps, ways = np.repeat(_GAPS, len(_COMPASS)), np.tile(_COMPASS, (len(_GAPS), 1))
+    offsets = ways * (gaps / np.hypot(*ways.T))[:, None]
     for place, text in filter(lambda item: item[1], texts.items()):
-        half = np.array([0.33 * len(text), 0.68]) * height
-        gaps = np.repeat([5.0, 13.0, 23.0, 34.0], len(_COMPASS))
-        ways = np.tile(_COMPASS, (4, 1))
-        offsets = ways * (gaps / np.hypot(*ways.T))[:, None]
-        centres = ax.transData.transform(place) * to_points + offsets + ways * half
-        low, high = centres - half, centres + half
-        hits = ((low[:, None] < taken[:, 2:]) & (high[:, None] > taken[:, :2])).all(axis=2)
-        best = np.argmin(hits.sum(axis=1) + 9 * ((low < frame[0]) | (high > frame[1])).any(axis=1))
-        taken = np.vstack([taken, [[*low[best], *high[best]]] * 3])
+        half, at = np.array([0.33 * len(text), 0.68]) * height, ax.transData.transform(place)
+        centres = at * to_points + offsets + ways * half
+        boxes = np.hstack([centres - half, centres + half])
+        leaders = [np.tile(at * to_points + share * offsets, 2) for share in (0.3, 0.6, 0.9)]
+        hidden = _overlaps(boxes, dots) + sum(3 * _overlaps(x, written) for x in [boxes, *leaders])
+        is_out = ((boxes[:, :2] < frame[0]) | (boxes[:, 2:] > frame[1])).any(axis=1)
+        best = np.argmin(hidden + 9 * is_out)
+        written = np.vstack([written, boxes[best], *(part[best] for part in leaders)])
         leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.4, "shrinkA": 0, "shrinkB": 2}
         ax.annotate(
             text,
@@ -147,6 +149,12 @@ def draw_star(ax: Axes, place: Doubles) -> None:
 def vertices_of(best: AnyMedian) -> tuple[Point, ...]:
     """The extreme points of a median set, or the one point that stands for it."""
     return best.vertices if isinstance(best, Median) and best.bounded else (best.point,)
+
+
+def _overlaps(boxes: Doubles, others: Doubles) -> Doubles:
+    """How many of the others each box meets. A box is its lower corner, then its upper."""
+    meets = (boxes[:, None, :2] < others[:, 2:]) & (boxes[:, None, 2:] > others[:, :2])
+    return np.asarray(meets.all(axis=2).sum(axis=1))
 
 
 def _shortened(text: str) -> str:

@@ -3,9 +3,8 @@ import re
 import pytest
 from matplotlib.image import imread
 
-FILES = {"t.csv": "town,x,y\nAyr,0,0\nBath,4,0\nCork,4,3\nDeal,0,3\nElgin,30,1\n"}
 FLAGS = [
-    (f"plot t.csv --out p.svg {flag}", "wrote p.svg")
+    (f"plot examples/triangle.csv --out p.svg {flag}", "wrote p.svg")
     for flag in (
         "--kind depth-depth",
         "--measure tukey",
@@ -15,7 +14,7 @@ FLAGS = [
         "--query 1,1",
         "--whole",
         "--near",
-        "--labels town",
+        "--labels row",
         "--size 9x8cm",
         "--dpi 50",
     )
@@ -25,7 +24,7 @@ FLAGS = [
 @pytest.fixture
 def towns(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "t.csv").write_text(FILES["t.csv"])
+    (tmp_path / "t.csv").write_text("town,x,y\nAyr,0,0\nBath,4,0\nCork,4,3\nDeal,0,3\nElgin,30,1\n")
     return tmp_path
 
 

@@ -13,6 +13,7 @@ import exacthdd as hdd
 from exacthdd import plot
 
 SEGMENT = [(0, 0), (2, 0), (1, 3)]
+EQUILATERAL = [(0, 0), (2, 0), (1, "sqrt(3)")]
 LINE = [(0, 0), (1, 1), (2, 2)]
 FOUR = [(0, 0), (4, 0), (5, 3), (1, 2)]
 NINE = [(0, 0), (6, 1), (7, 5), (1, 6), (3, 2), (4, 4), (2, 3), (5, 2), (19, 3)]
@@ -40,16 +41,26 @@ def bar_ticks(ax):
 
 
 @pytest.mark.parametrize("picture", IN_THE_PLANE)
-@pytest.mark.parametrize(("points", "median"), [(SEGMENT, [1, 0]), (LINE, [1, 1])])
+@pytest.mark.parametrize(("points", "median"), [(EQUILATERAL, [1, 3**-0.5]), (LINE, [1, 1])])
 def test_plane_pictures_are_to_scale_opaque_and_mark_the_median(picture, points, median):
     _, ax = plt.subplots()
     assert picture(hdd.PointSet(points, columns=[r"$\broken{$", "b"]), ax) is ax
-    assert labelled(ax, "median").get_offsets().tolist() == [median] and labelled(ax, "median set")
+    assert labelled(ax, "median").get_offsets().tolist() == [pytest.approx(median)]
+    assert labelled(ax, "median set")
     assert (ax.get_xlabel(), ax.get_ylabel()) == (r"$\broken{$", "b")
     assert ax.xaxis.label.get_window_extent().width > 0
     assert ax.get_aspect() == 1 and not ax.get_legend().get_title().get_text()
     for artist in (*ax.patches, *ax.collections):
         assert set(to_rgba_array(artist.get_facecolor())[:, 3]) <= {0, 1}
+
+
+def test_a_median_set_is_drawn_whole():
+    corners = labelled(plot.hull(EQUILATERAL), "median set").get_xy()[:-1].tolist()
+    assert sorted(corners) == [[0, 0], [1, 3**0.5], [2, 0]]
+    assert sorted(labelled(plot.hull(SEGMENT), "median set").get_xydata().tolist()) == [
+        [0, 0],
+        [2, 0],
+    ]
 
 
 def test_unequal_axes_are_declared():
@@ -77,15 +88,15 @@ def test_simplicial_depth_is_drawn_cell_by_cell():
 
 
 def test_each_panel_has_a_bar_whose_round_ticks_are_its_contours():
-    first, second = plot.measures(NINE * 2, names=["l1", "l2"])
+    first, second = plot.measures(NINE, names=["l1", "l2"])
     levels = [float(tick.replace(",", "")) for tick in bar_ticks(first)]
     assert [
-        round(float(hdd.l1_depth(NINE * 2, region.get_xy()[0])), 9)
+        round(float(hdd.l1_depth(NINE, region.get_xy()[0])), 9)
         for region in every(first, "_region")
     ] == levels
     traced = second.collections[1]
     for level, path in zip(traced.levels, traced.get_paths()):
-        assert hdd.l2_depth(NINE * 2, path.vertices[0]) == pytest.approx(-level, rel=1e-3)
+        assert hdd.l2_depth(NINE, path.vertices[0]) == pytest.approx(-level, rel=1e-3)
     assert [f"{-level:,g}" for level in traced.levels] == bar_ticks(second)
     assert all(
         re.fullmatch("[0-9][0-9]?[05]*", f"{level:g}") for level in [*levels, *-traced.levels]
