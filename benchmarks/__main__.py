@@ -3,7 +3,18 @@
 import importlib
 import sys
 
-NAMES = ["medians", "depths", "large", "arrangements", "measures"]
+NAMES = [
+    "medians",
+    "depths",
+    "large",
+    "arrangements",
+    "measures",
+    "regions",
+    "reading",
+    "checking",
+    "irrational",
+    "families",
+]
 ON_REQUEST = ["simd", "soak", "searches", "ddalpha"]
 
 if __name__ == "__main__":

@@ -37,8 +37,6 @@ from .measures.hyperplane.formulas import variables as variables
 from .measures.hyperplane.halving import Approximation as Approximation
 from .measures.hyperplane.halving import approximate_median as approximate_median
 from .measures.hyperplane.index import DepthIndex as DepthIndex
-from .measures.hyperplane.levels import LevelSet as LevelSet
-from .measures.hyperplane.levels import level_set as level_set
 from .measures.hyperplane.median import median as median
 from .measures.hyperplane.sampling import DepthEstimates as DepthEstimates
 from .measures.hyperplane.sampling import estimate_depths as estimate_depths
@@ -54,10 +52,17 @@ from .measures.medians import Median as Median
 from .measures.medians import NearMedian as NearMedian
 from .measures.oja import oja_depth as oja_depth
 from .measures.oja import oja_median as oja_median
+from .measures.paths.following import median_path as median_path
+from .measures.paths.path import MedianPath as MedianPath
+from .measures.paths.path import Piece as Piece
 from .measures.peeling import peeling_depth as peeling_depth
 from .measures.peeling import peeling_median as peeling_median
 from .measures.ranking import Ranking as Ranking
 from .measures.ranking import ranking as ranking
+from .measures.regions import CentralRegion as CentralRegion
+from .measures.regions import LevelSet as LevelSet
+from .measures.regions import central_region as central_region
+from .measures.regions import level_set as level_set
 from .measures.simplicial.depth import simplicial_depth as simplicial_depth
 from .measures.simplicial.median import SimplicialMedian as SimplicialMedian
 from .measures.simplicial.median import simplicial_median as simplicial_median

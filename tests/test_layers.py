@@ -43,7 +43,7 @@ def imported(path):
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_down_the_layers(layer):
-    paths = [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/*.py")]
+    paths = [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]
     names = {name for path in paths for name in imported(path) if name.startswith("exacthdd")}
     allowed = {f"exacthdd.{lower}" for lower in LAYERS[LAYERS.index(layer) :]}
     if layer == "cli":  # The commands may use the public interface.

@@ -31,6 +31,8 @@ def collected(pairs: Iterable[tuple[Entry, Entry]]) -> FieldTerms:
                 radicand, total = 1, total * mpq(isqrt(radicand), exact.denominator)
             elif exact.denominator != 1:
                 total = total / exact.denominator
+        else:
+            radicand = radicand.field.hashable(radicand)
         if radicand in terms:
             total = total + terms.pop(radicand)
         if isinstance(total, Element) or total:

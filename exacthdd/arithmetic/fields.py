@@ -6,16 +6,20 @@ rationals has one form whichever field it came from, and takes the rational shor
 
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import chain
+from typing import TypeVar, cast
 
 from gmpy2 import mpq
 
-from exacthdd.arithmetic.rationals import as_rational
+from exacthdd.arithmetic.rationals import as_rational, is_float
 from exacthdd.arithmetic.real import ExactReal, beside_float
 from exacthdd.arithmetic.scalars import Entry, Scalar, Vector, ratio, sign
 from exacthdd.errors import InputError
 from exacthdd.limits import DEFAULT_LIMITS, Limits
+
+E = TypeVar("E", Scalar, Entry)
 
 
 class Field(ABC):
@@ -49,6 +53,32 @@ class Field(ABC):
         """A number of a smaller field, as one of this."""
         return value
 
+    # The rest matters only to a field that is `recording`: see `functions.varying`.
+
+    def sign_of_sum(self, terms: Mapping[Entry, Scalar]) -> int | None:
+        """The sign of Σ c·√r, given c by r, if enclosures are not the way to it."""
+        return None
+
+    def exploring(self) -> AbstractContextManager[None]:
+        """A context for work that decides nothing, such as the search for a certificate."""
+        return nullcontext()
+
+    def reveal(self, what: str) -> None:
+        """Allow or refuse a use of a number that is more than arithmetic and signs."""
+        return
+
+    def hashable(self, value: "Element") -> "Element":
+        """The number as a key. Unequal keys may be equal numbers, unless they are kept apart."""
+        return value
+
+    def keep_apart(self, vectors: Sequence[Vector]) -> None:
+        """Rely on no two of these vectors being proportional."""
+        return
+
+    def hidden(self, what: str) -> "Element":
+        """A stand-in for a value that must not be used."""
+        raise NotImplementedError
+
 
 def _arithmetic(
     operation: Callable[["Element", "Element | mpq"], Scalar],
@@ -58,6 +88,8 @@ def _arithmetic(
     def method(self: "Element", other: Entry) -> Scalar:
         operand = other if isinstance(other, (Element, mpq)) else as_rational(other)
         if operand is None:
+            if is_float(other):
+                self.field.reveal("arithmetic with a float")
             return beside_float(self, other, on_floats, reflected)  # type: ignore[return-value]
         return operation(self, operand)
 
@@ -144,3 +176,25 @@ def join(first: Field | None, second: Field | None) -> Field | None:
 def enclosure(value: Entry, bits: int = 64) -> tuple[mpq, mpq]:
     """Rationals around a number, at most |value| / 2**bits apart."""
     return value.enclosure(bits) if isinstance(value, Element) else (mpq(value), mpq(value))
+
+
+def exploring(field: Field | None) -> AbstractContextManager[None]:
+    """`Field.exploring`, also for the rationals."""
+    return field.exploring() if field else nullcontext()
+
+
+def hashable(value: Entry) -> Entry:
+    """`Field.hashable`, for any number."""
+    return value.field.hashable(value) if isinstance(value, Element) else value
+
+
+def keep_apart(vectors: Sequence[Vector]) -> None:
+    """`Field.keep_apart`, for any vectors."""
+    if field := field_of(chain.from_iterable(vectors)):
+        field.keep_apart(vectors)
+
+
+def published(vector: tuple[E, ...], what: str) -> tuple[E, ...]:
+    """For the user, a vector whose scale is a convention that no rational function follows."""
+    field = field_of(vector)
+    return (cast(E, field.hidden(what)),) * len(vector) if field and field.recording else vector

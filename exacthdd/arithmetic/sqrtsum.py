@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeVar, cast
 import numpy as np
 from gmpy2 import is_square, mpq, mpz
 
-from exacthdd.arithmetic import fieldroots, printing, squareclasses
+from exacthdd.arithmetic import fieldroots, printing, scalars, squareclasses
 from exacthdd.arithmetic.conversion import exact_number
 from exacthdd.arithmetic.decimals import floor
 from exacthdd.arithmetic.fieldroots import FieldTerms
@@ -105,6 +105,7 @@ class SqrtSum(ExactReal):
     @property
     def terms(self) -> tuple[tuple[Scalar, Entry], ...]:
         """Pairs (c, r), one for each square class, by increasing r. A rational r is an integer."""
+        self._reveal("the list of a sum's terms")
         tidy = (
             (c, r) if isinstance(r, Element) else squareclasses.tidied(cast(int, r), c)
             for r, c in self._classes().items()
@@ -144,7 +145,19 @@ class SqrtSum(ExactReal):
             self._merged = True
         return self._terms
 
+    def sign(self) -> int:
+        """-1, 0 or 1, always decided."""
+        decided = self._field.sign_of_sum(self._terms) if self._field else None
+        return super().sign() if decided is None else decided
+
+    def _reveal(self, what: str) -> None:
+        if self._field and not scalars.is_rational(chain(self._terms, self._terms.values())):
+            self._field.reveal(what)
+
     def _rational(self) -> mpq | None:
+        self._reveal("converting a sum, or asking whether it is rational,")
+        if self._field and self._field.sign_of_sum(self._terms) == 0:
+            return mpq(0)
         terms = self._classes()
         value = terms.get(1, mpq(0))
         return value if terms.keys() <= {1} and isinstance(value, mpq) else None

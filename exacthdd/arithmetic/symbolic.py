@@ -8,10 +8,12 @@ from gmpy2 import mpq
 
 from exacthdd.arithmetic.grammar import Node, number, parsed
 from exacthdd.arithmetic.rationals import FloatPolicy, to_rational
+from exacthdd.arithmetic.real import ExactReal
 from exacthdd.errors import InputError, quoted
 from exacthdd.limits import Limits
 
-_OWN_TEXT = Limits(digits=10**9)
+OWN_TEXT = Limits(digits=10**9, degree=10**6)
+"""The limits for text that the library wrote itself."""
 _FUNCTIONS = {
     sympy.Add: "+",
     sympy.Mul: "*",
@@ -28,6 +30,35 @@ _CONSTANTS = {
     sympy.GoldenRatio: "(1 + sqrt(5))/2",
     sympy.TribonacciConstant: "root(x^3 - x^2 - x - 1, 2)",
 }
+
+
+class Enclosed(sympy.AtomicExpr):  # type: ignore[misc]
+    """An exact real number that SymPy has no form for. It evaluates to any precision."""
+
+    exact_value: ExactReal
+    is_number = is_real = is_finite = True
+
+    def __new__(cls, value: ExactReal) -> "Enclosed":
+        number: Enclosed = super().__new__(cls)
+        number.exact_value = value
+        return number
+
+    def __getnewargs__(self) -> tuple[ExactReal]:
+        return (self.exact_value,)
+
+    def _hashable_content(self) -> tuple[str]:
+        return (f"{self.exact_value:.60e}",)
+
+    def _eval_evalf(self, bits: int) -> sympy.Expr:
+        near = self.exact_value.enclosure(bits + 8)[0]
+        exact = sympy.Rational(int(near.numerator), int(near.denominator))
+        return sympy.Float(exact, precision=bits)
+
+    def _sympystr(self, printer: object) -> str:
+        return f"{self.exact_value:.12g}..."
+
+    def _latex(self, printer: object) -> str:
+        return self.exact_value._rounded_latex().removeprefix(r"\approx ") + r"\ldots"
 
 
 def tree_of(expression: sympy.Expr, floats: FloatPolicy, limits: Limits) -> Node:
@@ -80,7 +111,7 @@ def sympy_of_text(
     text: str, symbols: Mapping[str, sympy.Expr] = MappingProxyType({})
 ) -> sympy.Expr:
     """Text that the library wrote itself, in SymPy."""
-    return sympy_of(parsed(text, _OWN_TEXT), symbols)
+    return sympy_of(parsed(text, OWN_TEXT), symbols)
 
 
 def sympy_of(tree: Node, symbols: Mapping[str, sympy.Expr]) -> sympy.Expr:
@@ -104,6 +135,6 @@ def _sympy_root(polynomial: sympy.Expr, tree: Node) -> sympy.Expr:
     from exacthdd.arithmetic.evaluation import Evaluation
     from exacthdd.arithmetic.numberfields import Algebraic
 
-    value = Evaluation("the root", Limits(digits=10**9, degree=10**6), {}).value(tree)
+    value = Evaluation("the root", OWN_TEXT, {}).value(tree)
     assert isinstance(value, Algebraic)
     return sympy.CRootOf(polynomial, value._root()[1])

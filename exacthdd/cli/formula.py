@@ -3,15 +3,29 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 import exacthdd as hdd
-from exacthdd.cli.options import File, Json, reads_table, table_from
+from exacthdd.cli.families import OptionalRanges, Out, ranges_from, write_text
+from exacthdd.cli.options import (
+    File,
+    Json,
+    family_from,
+    notice,
+    reads_table,
+    require_output,
+    table_from,
+)
 from exacthdd.errors import require_choice
 from exacthdd.io.documents import dumps
 from exacthdd.io.tables import Reading
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+    from exacthdd.geometry.parametric import Parametric
 
 
 @reads_table
@@ -21,6 +35,8 @@ def formula(
         str, Option("--format", metavar="NAME", help="text, latex or python.")
     ] = "text",
     cells: Annotated[bool, Option("--cells", help="One linear form for each cell.")] = False,
+    ranges: OptionalRanges = None,
+    out: Out = "-",
     as_json: Json = False,
     *,
     how: Reading,
@@ -30,22 +46,42 @@ def formula(
     Example: exacthdd formula triangle.csv --format latex
     """
     require_choice("--format", style, ("text", "latex", "python"))
-    P = table_from(file, how).points
+    require_output(out, file)
     import sympy
 
-    expression = hdd.piecewise_formula(P) if cells else hdd.formula(P)
-    names = list(map(str, hdd.variables(P.dim)))
+    points: object
+    bounds, columns, parameters = None, None, []
+    if ranges:
+        family = _family(file, how, bounds := ranges_from(ranges))
+        points, dim, parameters = family.expressions(), family.dim, family.names
+    else:
+        points = P = table_from(file, how).points
+        dim, columns = P.dim, P.columns
+    expression = hdd.piecewise_formula(points, bounds) if cells else hdd.formula(points)
+    if ranges and not cells and (condition := hdd.formula_conditions(points)) != sympy.true:
+        notice(f"the formula holds where {condition}")
+    names = list(map(str, hdd.variables(dim)))
     printers: dict[str, Callable[[], str]] = {
         "text": lambda: sympy.sstr(expression),
         "latex": lambda: sympy.latex(expression),
-        "python": lambda: _program(expression, names),
+        "python": lambda: _program(expression, [*names, *parameters]),
     }
     with _any_digits():
         if as_json:
-            data = {"columns": list(P.columns or ()), "variables": names}
-            print(dumps(data | {name: printer() for name, printer in printers.items()}))
+            data = {"columns": list(columns or ()), "variables": names}
+            write_text(out, dumps(data | {name: write() for name, write in printers.items()}))
         else:
-            print(printers[style]())
+            write_text(out, printers[style]())
+
+
+def _family(file: str, how: Reading, ranges: dict[str, tuple[str, str]]) -> "Parametric":
+    from exacthdd.geometry.parametric import Parametric
+    from exacthdd.geometry.prepared import Policies
+
+    if (how.coincident, how.degenerate) != ("count", "skip"):
+        raise hdd.InputError("a formula with parameters has the default policies")
+    rows = family_from(file, how, list(ranges))
+    return Parametric(rows, ranges, Policies(how.floats, "count", "skip"), how.limits)
 
 
 @contextmanager
@@ -59,7 +95,7 @@ def _any_digits() -> Iterator[None]:
         sys.set_int_max_str_digits(limit)
 
 
-def _program(expression: Any, names: list[str]) -> str:
+def _program(expression: "Expr", names: list[str]) -> str:
     """A flat function: Python cannot compile one expression that nests thousands of terms."""
     import sympy
 

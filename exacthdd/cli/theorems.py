@@ -1,10 +1,11 @@
 """exacthdd verify and exacthdd search"""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from exacthdd.arithmetic.scalars import point_text
+from exacthdd.cli.conjectures import conjecture_named
 from exacthdd.cli.options import (
     Jobs,
     Json,
@@ -16,10 +17,15 @@ from exacthdd.cli.options import (
     reads_table,
     table_from,
 )
+from exacthdd.errors import inert
 from exacthdd.io.documents import dumps
 from exacthdd.io.tables import Reading
 
+if TYPE_CHECKING:
+    from exacthdd.theorems.claim import Witness
+
 _SHOWN_POINTS = 12
+_STATED = ("theorem", "printed", "statement", "hypotheses")
 
 
 @reads_table
@@ -28,6 +34,12 @@ def verify(
         str | None,
         Argument(
             metavar="[FILE]", help="Your points; by default built-in families and known witnesses."
+        ),
+    ] = None,
+    claim: Annotated[
+        list[str] | None,
+        Option(
+            "--claim", metavar="CLAIM", help="Only this one: a name, or file.py:function to run."
         ),
     ] = None,
     measure: MeasureName = "hdd",
@@ -40,31 +52,42 @@ def verify(
 
     Example: exacthdd verify points.csv --json
     """
-    from exacthdd.verify import check_all
+    from exacthdd.measures.registry import measure_named
+    from exacthdd.theorems.instances import check, check_all
+    from exacthdd.theorems.paper import as_claim, claims_for
 
-    verdicts = check_all(
-        None if file is None else table_from(file, how).points, measure=measure, seed=seed
-    )
+    P = None if file is None else table_from(file, how).points
+    if claim:
+        claims = [as_claim(conjecture_named(name), measure) for name in claim]
+        verdicts = [check(one, P, seed=seed) for one in claims]
+    else:
+        claims = list(claims_for(measure_named(measure)).values())
+        verdicts = check_all(P, measure=measure, seed=seed)
     if as_json:
-        print(dumps([verdict.to_json() for verdict in verdicts]))
+        stated = ({key: getattr(one, key) for key in _STATED} for one in claims)
+        print(dumps([verdict.to_json() | more for verdict, more in zip(verdicts, stated)]))
         return
-    print(f"{'claim':<18}{'verdict':<19}instances")
+    width = max(18, *(len(v.claim) + 2 for v in verdicts))
+    print(f"{'claim':<{width}}{'verdict':<19}instances")
     for v in verdicts:
-        note = (
-            "  too large to check; see --limit"
-            if v.too_large
-            else ""
-            if v.instances
-            else "  hypotheses not met"
-        )
-        print(f"{v.claim:<18}{v.verdict:<19}{v.instances:>9}{note}")
-    for v in verdicts:
+        note = "  hypotheses not met" * (not v.instances)
+        note = "  too large to check; see --limit" if v.too_large else note
+        print(f"{inert(v.claim):<{width}}{v.verdict:<19}{v.instances:>9}{note}")
+    for one, v in zip(claims, verdicts):
+        lines = [f"{one.theorem}: {one.printed}"] * bool(one.theorem)
+        if one.statement not in ("", one.printed):
+            lines.append(f"checked as: {one.statement}")
         if v.witness:
-            print(f"\n{v.claim}: {_witness_text(v.witness)}")
+            lines += f"witness: {_witness_text(v.witness)}".splitlines()
+        if lines:
+            print("\n  ".join([f"\n{inert(v.claim)}", *map(inert, lines)]))
 
 
 def search(
-    claim: Annotated[str, Argument(metavar="CLAIM", help="A name from exacthdd verify.")],
+    claim: Annotated[
+        str,
+        Argument(metavar="CLAIM", help="A name from exacthdd verify, or file.py:function to run."),
+    ],
     dim: Annotated[int, Option(metavar="D", help="The dimension.")] = 2,
     size: Annotated[int, Option(metavar="N", help="The number of points.")] = 5,
     mode: Annotated[
@@ -92,7 +115,7 @@ def search(
 
     Example: exacthdd search median-in-hull --dim 3 --size 5 --seed 1
     """
-    from exacthdd.verify import search as run
+    from exacthdd.theorems.search import search as run
     from exacthdd.workers import executor_for
 
     plan: dict[str, Any] = {
@@ -104,7 +127,7 @@ def search(
     }
     with executor_for(jobs, scheduler) as executor:
         verdict = run(
-            claim,
+            conjecture_named(claim),
             dim,
             size,
             **plan,
@@ -113,17 +136,15 @@ def search(
             limits=limits_from(limit),
         )
     if as_json:
-        data = verdict.to_json()
-        print(
-            dumps({"found": verdict.found, "points": (data["witness"] or {}).get("points")} | data)
-        )
+        points = verdict.witness and verdict.witness.to_json()["points"]
+        print(dumps({"found": verdict.found, "points": points} | verdict.to_json()))
         return
     print(f"{verdict.claim}: {verdict.verdict} ({verdict.instances:,} checked exactly)")
     if verdict.witness:
         print(_witness_text(verdict.witness))
 
 
-def _witness_text(witness: Any) -> str:
+def _witness_text(witness: "Witness") -> str:
     P = witness.points
     points = " ".join(map(point_text, P)) if len(P) <= _SHOWN_POINTS else f"these {len(P):,} points"
     return f"{points}\n  {witness.reason}".rstrip()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 
+from exacthdd.arithmetic.fields import published
 from exacthdd.arithmetic.linear import canonical, dot, identity, negated, null_space
 from exacthdd.arithmetic.scalars import (
     Point,
@@ -88,7 +89,7 @@ class Cell:
     @property
     def point(self) -> Point:
         """A point of the interior, rational if the points are."""
-        return self._region.interior_point()
+        return published(self._region.interior_point(), "a cell's point")
 
     @property
     def bounded(self) -> bool:
@@ -166,7 +167,10 @@ class Arrangement:
         kernel = null_space(map(self._key, hyperplanes), self.points.dim + 1)
         if not kernel or not kernel[-1][-1]:
             return Flat(None)
-        directions = (tuple(map(ratio, canonical(vector[:-1]))) for vector in kernel[:-1])
+        directions = (
+            published(tuple(map(ratio, canonical(vector[:-1]))), "a direction")
+            for vector in kernel[:-1]
+        )
         return Flat(dehomogenised(kernel[-1]), tuple(directions))
 
     def cells(self) -> tuple[Cell, ...]:
@@ -206,11 +210,10 @@ class Arrangement:
         if isinstance(plane, Hyperplane):
             if len(plane.normal) != self.points.dim:
                 raise InputError(f"{plane} is not in {self.points.dim} dimensions")
-        elif require_integer("a hyperplane's position", plane) >= len(self.hyperplanes):
-            raise InputError(f"there is no hyperplane {plane}: there are {len(self.hyperplanes)}")
-        else:
-            plane = self.hyperplanes[plane]
-        return canonical([*plane.normal, plane.offset])
+            return canonical([*plane.normal, plane.offset])
+        if require_integer("a hyperplane's position", plane) >= len(self._weights):
+            raise InputError(f"there is no hyperplane {plane}: there are {len(self._weights)}")
+        return list(self._weights)[plane]
 
 
 def meetings(keys: list[Vector]) -> dict[Vector, set[int]]:

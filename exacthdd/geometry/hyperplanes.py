@@ -14,7 +14,7 @@ from typing import Literal, TypeAlias, TypeVar, cast
 from gmpy2 import isqrt
 
 from exacthdd.arithmetic.decimals import floor
-from exacthdd.arithmetic.fields import enclosure
+from exacthdd.arithmetic.fields import enclosure, hashable
 from exacthdd.arithmetic.linear import canonical, difference, dot, null_space
 from exacthdd.arithmetic.scalars import Entry, Integers, Vector, is_whole, magnitude, ratio, sign
 from exacthdd.arithmetic.sqrtsum import SqrtSum, over_roots
@@ -142,7 +142,8 @@ def _watched(items: Iterator[T], total: int) -> Iterator[T]:
 def squared_norm(key: Vector) -> Entry:
     """The squared length of a key's normal."""
     normal = key[:-1]
-    return dot(normal, normal)
+    length = dot(normal, normal)
+    return length if type(length) is int else hashable(length)
 
 
 def fixed_point(entries: Sequence[Entry], weight: Entry, radicand: Entry, bits: int) -> list[int]:
@@ -174,7 +175,7 @@ def _fixed_point_over_field(tops: Sequence[Entry], radicand: Entry, bits: int) -
 def distance_sum(weights: Weights, point: Vector, scale: int = 1) -> SqrtSum:
     """The weighted sum of the distances from a homogeneous point, divided by `scale`."""
     numerators: defaultdict[Entry, Entry] = defaultdict(int)
-    if len(point) == 3:
+    if len(point) == 3 and is_whole(chain.from_iterable(weights)):
         x, y, t = point
         for (a, b, c), weight in weights.items():
             numerators[a * a + b * b] += weight * magnitude(a * x + b * y + c * t)

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, NoReturn, TypeVar, cast
 
 from gmpy2 import lcm, mpq, mpz
 
-from exacthdd.arithmetic.fields import field_of
+from exacthdd.arithmetic.fields import exploring, field_of, hashable, published
 from exacthdd.arithmetic.linear import canonical, difference, independent, l1_norm
 from exacthdd.arithmetic.rationals import FloatPolicy, require_digits
 from exacthdd.arithmetic.scalars import (
@@ -109,7 +109,7 @@ class Prepared:
     def scaled(self) -> tuple[Vector, ...]:
         """The points times `scale`."""
         if self.field:
-            return self.points
+            return tuple(tuple(map(hashable, point)) for point in self.points)
         rationals = cast(Iterable[mpq], chain.from_iterable(self.points))
         values = map(int, map(mpq(self.scale).__mul__, rationals))
         return tuple(zip(*[values] * self.dim))
@@ -139,7 +139,10 @@ class Prepared:
     @cached_property
     def counts(self) -> dict[Vector, int]:
         """How often each scaled point occurs."""
-        return Counter(self.scaled)
+        counts = Counter(self.scaled)
+        if self.field:
+            self.field.keep_apart([(*point, 1) for point in counts])
+        return counts
 
     @property
     def subset_count(self) -> int:
@@ -162,8 +165,9 @@ class Prepared:
     def centre(self) -> Vector:
         """A scaled point near the middle of the others."""
         sample = list(self.counts)[:: len(self.counts) // 100 + 1]
-        middle = [sorted(column)[len(sample) // 2] for column in zip(*sample)]
-        return min(sample, key=lambda point: l1_norm(difference(point, middle)))
+        with exploring(self.field):
+            middle = [sorted(column)[len(sample) // 2] for column in zip(*sample)]
+            return min(sample, key=lambda point: l1_norm(difference(point, middle)))
 
     @cached_property
     def extent(self) -> Scalar:
@@ -177,7 +181,10 @@ class Prepared:
 
         def tallied() -> Weights:
             self.require_exact(self.subset_count)
-            return tally(list(self.counts), list(self.counts.values()), weighting)
+            weights = tally(list(self.counts), list(self.counts.values()), weighting)
+            if self.field and weighting == "distinct":
+                self.field.keep_apart(list(weights))
+            return weights
 
         return self.kept(weighting, tallied)
 
@@ -192,6 +199,8 @@ class Prepared:
     @cached_property
     def keys(self) -> Weights:
         """`weights` in the user's coordinates."""
+        if self.field:
+            self.field.keep_apart(list(self.weights))
         return {self.unscaled_key(key): weight for key, weight in self.weights.items()}
 
     @cached_property
@@ -205,9 +214,12 @@ class Prepared:
                 subsets[found[0]].append(subset)
             elif self.degenerate == "raise":
                 self.refuse(subset)
+        if self.field:
+            self.field.keep_apart(list(subsets))
         planes = []
         for key, rows in subsets.items():
-            *normal, offset = (mpz(x) if type(x) is int else x for x in self.unscaled_key(key))
+            shown = published(self.unscaled_key(key), "a hyperplane's normal or offset")
+            *normal, offset = (mpz(x) if type(x) is int else x for x in shown)
             count = len(rows) if self.coincident == "count" else 1
             planes.append(Hyperplane(tuple(normal), offset, count, tuple(rows)))
         return tuple(planes)

@@ -7,11 +7,11 @@ and no basis returns. docs/proofs.md has the details.
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, groupby
+from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from exacthdd.arithmetic.fields import enclosure
+from exacthdd.arithmetic.fields import enclosure, exploring
 from exacthdd.arithmetic.linear import dot, dual_basis, independent, l1_norm, negated
 from exacthdd.arithmetic.scalars import (
     Entry,
@@ -19,7 +19,6 @@ from exacthdd.arithmetic.scalars import (
     Vector,
     dehomogenised,
     homogeneous,
-    is_whole,
     magnitude,
     ratio,
     sign,
@@ -69,10 +68,30 @@ class _Vertex:
 
 def minimised(slopes: Slopes, start: Point) -> Optimum | None:
     """All the minimisers, found from the forms nearest to `start`. None if they are unbounded."""
+    with exploring(slopes.field):
+        found = _pivoted(slopes, start)
+    if found is None:
+        return None
+    if slopes.field and slopes.field.recording:
+        _record(slopes, found[0])
+    return _optimum(slopes, *found)
+
+
+def _record(slopes: Slopes, vertex: _Vertex) -> None:
+    """Ask again for just the signs that prove the vertex a minimiser, now that they are noted."""
+    for value in (vertex.point[-1], *vertex.residuals):
+        sign(value)
+    for form, forward in zip(vertex.basis, vertex.edges):
+        for side, edge in ((1, forward), (-1, negated(forward))):
+            slopes.put(form, side)
+            slopes.sign(edge)
+        slopes.put(form, 0)
+
+
+def _pivoted(slopes: Slopes, start: Point) -> tuple[_Vertex, list[tuple[int, int]], int] | None:
+    """A vertex from which no edge descends, the forms and sides of its level edges, the pivots."""
     keys = slopes.keys
-    near, at = keys, homogeneous(start)
-    if not is_whole(chain.from_iterable(keys)):
-        near, at = _rational_guess(slopes, start)
+    near, at = _rational_guess(slopes, start) if slopes.field else (keys, homogeneous(start))
     nearest = sorted(
         range(len(keys)), key=lambda i: ratio(dot(near[i], at) ** 2, squared_norm(near[i]) or 1)
     )
@@ -94,7 +113,7 @@ def minimised(slopes: Slopes, start: Point) -> Optimum | None:
             if slope == 0:
                 level.append((form, side))
         else:
-            return _optimum(slopes, vertex, level, pivots)
+            return vertex, level, pivots
         entering = _line_search(slopes, vertex, edge)
         if entering is None:
             return None
@@ -155,10 +174,10 @@ def _optimum(
     sides = dict(zip(slopes.keys, slopes.sides)) | {slopes.keys[form]: side for form, side in level}
     if not level:
         return Optimum((dehomogenised(vertex.point),), sides, pivots)
-    order = sorted(
-        range(len(sides)),
-        key=lambda form: (form not in vertex.basis, magnitude(vertex.residuals[form])),
-    )
+    with exploring(slopes.field):
+        order = sorted(
+            range(len(sides)), key=lambda i: (i not in vertex.basis, magnitude(vertex.residuals[i]))
+        )
     inequalities = [
         key if side > 0 else negated(key)
         for key in (slopes.keys[form] for form in order)

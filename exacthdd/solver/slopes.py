@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
+from exacthdd.arithmetic.fields import exploring, field_of
 from exacthdd.arithmetic.linear import dot
 from exacthdd.arithmetic.scalars import Entry, Vector, magnitude, sign
 from exacthdd.arithmetic.sqrtsum import SqrtSum, over_roots
@@ -34,17 +36,19 @@ class Slopes:
     def __init__(
         self, weights: Weights, volume: bool = False, folded: Folded | None = None
     ) -> None:
-        self.keys = sorted(weights)
+        self.field = field_of(chain(weights.values(), *weights))
+        self._weights = weights
+        self._radicand: Callable[[Vector], Entry] = (lambda key: 1) if volume else squared_norm
+        with exploring(self.field):
+            self.keys = sorted(weights)
+            self.rounded = [
+                fixed_point(key, weights[key], self._radicand(key), BITS) for key in self.keys
+            ]
+            """Each weighted form in the filter's units."""
         self.sides = [0] * len(self.keys)
         self.exact_signs = 0
         dim = len(self.keys[0]) - 1
-        self._weights = weights
-        self._radicand: Callable[[Vector], Entry] = (lambda key: 1) if volume else squared_norm
         self._folded = folded or Folded([0] * dim, [0] * dim)
-        self.rounded = [
-            fixed_point(key, weights[key], self._radicand(key), BITS) for key in self.keys
-        ]
-        """Each weighted form in the filter's units."""
         self._estimate = list(self._folded.estimate)
         self._error = [error + 2 * len(self.keys) for error in self._folded.error]
 
@@ -67,7 +71,8 @@ class Slopes:
 
     def sign(self, direction: Sequence[Entry]) -> int:
         """The sign of the slope, always decided."""
-        if (proved := self.proved_sign(direction)) is not None:
+        is_recorded = self.field and self.field.recording  # The filter knows only the sample.
+        if not is_recorded and (proved := self.proved_sign(direction)) is not None:
             return proved
         self.exact_signs += 1
         return self._exact(direction).sign()

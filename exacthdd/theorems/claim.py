@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,10 @@ from exacthdd.io.documents import texts
 
 
 class Finding(NamedTuple):
-    """What a check may return instead of a bool, to say why."""
+    """What a check may return instead of a bool, to say why. The reason is written on demand."""
 
     holds: bool
-    reason: str
+    reason: Callable[[], str] = str
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Witness:
     points: PointSet
     reason: str = ""
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         """JSON data that `exacthdd verify` reads as a table."""
         return {
             "points": list(map(texts, self.points)),
@@ -52,7 +52,9 @@ class Claim:
     """A statement with an exact `check` of a point set: True, False, or None if inapplicable.
 
     An `existential` claim says that some instance makes the check True. A `margin` maps an (n, d)
-    array of doubles to a number that is negative near a witness; it guides searches.
+    array of doubles to a number that is negative near a witness; it guides searches. A
+    `sampled` check tries only some queries or maps, so its True proves nothing. The paper's claims
+    name their `theorem`, and say what it states as `printed`.
 
     >>> claim = hdd.verify.Claim("unique", lambda P: hdd.median(P).unique)
     >>> claim([1, 2, 3]), claim([1, 2]), claim([(7, 7)])
@@ -66,6 +68,9 @@ class Claim:
     hypotheses: str = ""
     existential: bool = False
     margin: Callable[[Doubles], float] | None = None
+    sampled: bool = False
+    theorem: str = ""
+    printed: str = ""
 
     def __call__(self, points: Points) -> bool | None:
         finding = self._finding(as_point_set(points))
@@ -83,7 +88,7 @@ class Claim:
         if result is None or isinstance(result, Finding):
             return result
         if isinstance(result, bool | np.bool_):
-            return Finding(bool(result), "")
+            return Finding(bool(result))
         raise InputError(
             f"{quoted(self.name)} must return True, False or None; got {quoted(result)}"
         )
@@ -93,7 +98,7 @@ class Claim:
         finding = self._finding(P)
         if finding is None or finding.holds != self.existential:
             return finding is not None, None
-        return True, Witness(P, finding.reason)
+        return True, Witness(P, finding.reason())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,7 +139,7 @@ class Verdict:
         """Whether there is a witness."""
         return self.witness is not None
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         """The verdict as JSON data."""
         return vars(self) | {"witness": None if self.witness is None else self.witness.to_json()}
 

@@ -1,9 +1,10 @@
 """The table of the paper's claims."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from exacthdd.errors import InputError, quoted, require_choice
 from exacthdd.floats.bounds import Doubles
@@ -16,6 +17,47 @@ from exacthdd.theorems.claim import Claim
 Conjecture: TypeAlias = str | Claim | Callable[[PointSet], object]
 
 _SPANS = "the points span their space"
+
+
+_PAPER = {
+    "univariate": ("Theorem 1", "In R, the median coincides with the usual univariate median"),
+    "convex": ("Theorem 2", "The depth is convex in the query"),
+    "median-at-vertex": (
+        "Theorem 3",
+        "The median is always an intersection point of d hyperplanes",
+    ),
+    "median-in-hull": ("Theorem 4", "The median is always in the convex hull of the points"),
+    "symmetric": ("Theorem 5", "The median is always at the centre of symmetry"),
+    "vanishing": ("Theorem 6", "The measure vanishes (D grows) as the query moves to infinity"),
+    "not-robust": ("Theorem 7", "The measure is not robust"),
+    "not-stable": ("Theorem 8", "The measure is not k-stable for any constant k"),
+    "not-affine": ("Theorem 9", "The depth is not equivariant under affine transformations"),
+    "similarity": ("Theorem 10", "The depth is equivariant under similarity transformations"),
+    "four-point-cells": ("Figure 1", "The 6 lines through its four points form 18 cells"),
+    "halving-stop": (
+        "Theorem 13",
+        "In its proof: a line's best point is the median if it is also best on a second line",
+    ),
+}
+"""Where each claim stands in the paper, and what it says there."""
+_UNREPAIRED = (
+    ("median-at-vertex", predicates.every_median_at_vertex, "none"),
+    ("median-in-hull", predicates.every_median_in_hull, "none"),
+    ("symmetric", predicates.only_the_centre, "the points, with repeats, are centrally symmetric"),
+    ("vanishing", predicates.always_vanishing, "none"),
+)
+"""For each claim that the table repairs, the check and the hypotheses of the printed one."""
+
+
+def _in_paper(name: str) -> dict[str, Any]:
+    return dict(zip(("theorem", "printed"), _PAPER[name]))
+
+
+def _as_printed(name: str, check: Callable[[PointSet], object], hypotheses: str) -> Claim:
+    statement = _PAPER[name][1]
+    return Claim(
+        f"{name}-as-printed", check, statement=statement, hypotheses=hypotheses, **_in_paper(name)
+    )
 
 
 def _hull_margin(points: Doubles) -> float:
@@ -40,6 +82,7 @@ def claims_for(measure: Measure) -> dict[str, Claim]:
             partial(predicates.convex, measure=measure),
             statement=f"The depth at a midpoint is {shape} of the depths at the ends",
             hypotheses="none; up to 15 segments are tried",
+            sampled=True,
         ),
         Claim(
             "median-at-vertex",
@@ -74,13 +117,15 @@ def claims_for(measure: Measure) -> dict[str, Claim]:
             statement="Two points can carry the median far from all the others",
             hypotheses="d = 2, and all but the last two points span a line",
             existential=True,
+            sampled=True,
         ),
         Claim(
             "not-stable",
             predicates.not_stable,
-            statement="Moving one point by ever less changes the depth by a fixed amount",
-            hypotheses="d ≥ 2",
+            statement="Moving the points by little can change the depth by much",
+            hypotheses="none; on a line all points move, and above that one does",
             existential=True,
+            sampled=True,
         ),
         Claim(
             "not-affine",
@@ -88,12 +133,14 @@ def claims_for(measure: Measure) -> dict[str, Claim]:
             statement="An affine map need not take the median set to the image's",
             hypotheses=f"d ≥ 2, and {_SPANS}",
             existential=True,
+            sampled=True,
         ),
         Claim(
             "similarity",
             predicates.similarity,
             statement="A similarity maps the median set along and scales the depth",
             hypotheses="none; one rational similarity is tried",
+            sampled=True,
         ),
         Claim(
             "four-point-cells",
@@ -108,6 +155,8 @@ def claims_for(measure: Measure) -> dict[str, Claim]:
             hypotheses=f"d = 2, and {_SPANS}",
         ),
     ]
+    table = [replace(claim, **_in_paper(claim.name)) if is_hdd else claim for claim in table]
+    table += [_as_printed(*entry) for entry in _UNREPAIRED]
     names = ("convex", "median-in-hull", "not-affine") if measure.solver else ("convex",)
     return {claim.name: claim for claim in table if is_hdd or claim.name in names}
 

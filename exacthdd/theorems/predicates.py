@@ -1,16 +1,19 @@
-"""The paper's claims as exact checks on one point set. None means that a hypothesis fails."""
+"""The paper's claims as exact checks on one point set. None means that a hypothesis fails.
+
+They compare and never hash, and write their reasons only on demand, so `prove` can run them.
+"""
 
 from collections.abc import Callable, Sequence
-from itertools import combinations
+from itertools import combinations, groupby
+from operator import itemgetter
 
 from gmpy2 import mpq
 
-from exacthdd.arithmetic.linear import canonical, difference, dot, identity, independent, negated
-from exacthdd.arithmetic.scalars import Point, homogeneous, mean, point_text, sign
+from exacthdd.arithmetic.linear import determinant, difference, dot, identity, independent
+from exacthdd.arithmetic.scalars import Point, distinct, homogeneous, mean, point_text
 from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.fixtures.families import is_symmetric
 from exacthdd.geometry.arrangement import Arrangement
-from exacthdd.geometry.hyperplanes import signed_sum
 from exacthdd.geometry.pointset import PointSet, prepared, with_rows
 from exacthdd.geometry.polyhedra import Hull
 from exacthdd.measures.flats.median import every_repeat, median_enclosure
@@ -24,8 +27,8 @@ from exacthdd.theorems.claim import Finding
 def univariate(P: PointSet) -> bool | None:
     if P.dim != 1 or P.coincident != "count":
         return None
-    ordered = sorted(P.points)
-    return set(median(P).vertices) == {ordered[(len(P) - 1) // 2], ordered[len(P) // 2]}
+    middle = sorted(P.points)[(len(P) - 1) // 2 : len(P) // 2 + 1]
+    return list(median(P).vertices) == distinct(middle)
 
 
 def convex(P: PointSet, measure: Measure) -> Finding | None:
@@ -36,45 +39,71 @@ def convex(P: PointSet, measure: Measure) -> Finding | None:
     for (a, first), (b, second) in combinations(zip(probes, values), 2):
         middle = measure.depth(prepared(P), mean([a, b]))
         if middle < min(first, second) if measure.high_is_central else 2 * middle > first + second:
-            return Finding(
-                False, f"it fails at the midpoint of {point_text(a)} and {point_text(b)}"
-            )
-    return Finding(True, "")
+            break
+    else:
+        return Finding(True)
+    return Finding(
+        False, lambda: f"it fails at the midpoint of {point_text(a)} and {point_text(b)}"
+    )
 
 
-def median_at_vertex(P: PointSet) -> bool | None:
+def median_at_vertex(P: PointSet) -> Finding | None:
     if P.affine_dim < P.dim:
         return None
-    at = homogeneous(median(P).vertices[0])
-    return len(independent(key[:-1] for key in prepared(P).keys if not dot(key, at))) == P.dim
+    vertex = median(P).vertices[0]
+    at = prepared(P).lifted(vertex)
+    rank = len(independent(key[:-1] for key in prepared(P).weights if not dot(key, at)))
+    return Finding(
+        rank == P.dim, lambda: f"{rank} independent hyperplanes meet at {point_text(vertex)}"
+    )
+
+
+def every_median_at_vertex(P: PointSet) -> Finding | None:
+    """There are finitely many vertices, so a convex set of them is one point."""
+    best = median(P)
+    if not best.unique:
+        return Finding(False, lambda: f"{point_text(best.point)} is a median, and no vertex")
+    return median_at_vertex(P) or Finding(True)
 
 
 def median_in_hull(P: PointSet, measure: Measure) -> Finding | None:
     if not (medians := _medians(P, measure)):
         return None
-    hull = Hull.around(P.points)
-    if all(hull.holds(homogeneous(vertex)) for vertex in medians):
-        return Finding(True, "")
-    if hull.meets(Hull.around(medians)):
-        return Finding(True, "") if measure.flats is None else None
-    return Finding(False, f"{_described(medians, measure)} is outside the hull")
+    if _in_hull(P, medians):
+        return Finding(True)
+    if Hull.around(P).meets(Hull.around(medians)):
+        return Finding(True) if measure.flats is None else None
+    return Finding(False, lambda: f"{_described(medians, measure)} is outside the hull")
+
+
+def every_median_in_hull(P: PointSet) -> Finding:
+    best = median(P)
+    if not best.bounded:
+        return Finding(False, lambda: "the medians fill the flat of the points, beyond their hull")
+    outside = next((vertex for vertex in best.vertices if not _in_hull(P, [vertex])), ())
+    return Finding(not outside, lambda: f"the median {point_text(outside)} is outside the hull")
 
 
 def symmetric(P: PointSet) -> bool | None:
-    return bool(depth(P, mean(P.points)) == median(P).depth) if is_symmetric(P) else None
+    return mean(P.points) in median(P) if is_symmetric(P) else None
 
 
-def vanishing(P: PointSet) -> bool | None:
-    """Normals that span make D rise linearly along every ray; the rate is tried on some rays."""
-    if P.affine_dim < P.dim:
+def only_the_centre(P: PointSet) -> Finding | None:
+    if not is_symmetric(P):
         return None
-    centre, far = mean(P.points), 10**6 * prepared(P).extent
-    for ray in [*identity(P.dim), *map(negated, identity(P.dim))]:
-        rate = signed_sum(prepared(P).keys, (sign(dot(key, ray)) for key in prepared(P).keys), ray)
-        there = depth(P, [x + far * v for x, v in zip(centre, ray)])
-        if there < far * rate - depth(P, centre):
-            return False
-    return len(independent(key[:-1] for key in prepared(P).keys)) == P.dim
+    best = median(P)
+    holds = best.unique and best.point == mean(P.points)
+    return Finding(holds, lambda: f"the centre is not the only median: {best}")
+
+
+def vanishing(P: PointSet) -> Finding | None:
+    return always_vanishing(P) if P.affine_dim == P.dim else None
+
+
+def always_vanishing(P: PointSet) -> Finding:
+    """The depth grows along a ray exactly when some normal is not orthogonal to it."""
+    rank = len(independent(key[:-1] for key in prepared(P).weights))
+    return Finding(rank == P.dim, lambda: "the depth is 0 all along the flat of the points")
 
 
 def not_robust(P: PointSet) -> Finding | None:
@@ -84,16 +113,16 @@ def not_robust(P: PointSet) -> Finding | None:
     for factor in (0, 10**3, 10**6):
         moved = [[x + factor * v for x, v in zip(point, push)] for point in P.points[-2:]]
         best = median(with_rows(P, [*rest, *moved]))
-        away = max(map(abs, difference(best.point, mean(rest.points))))
+        away = max(abs(x) for x in difference(best.point, mean(rest.points)))
         if not best.unique or away < 100 * (1 + factor) * prepared(rest).extent:
-            return Finding(False, "")
-    where = point_text(median(P).point)
-    return Finding(True, f"the last two points hold the median at {where}, and it follows them out")
+            return Finding(False)
+    text = "the last two points hold the median at {}, and it follows them out"
+    return Finding(True, lambda: text.format(point_text(median(P).point)))
 
 
-def not_stable(P: PointSet) -> Finding | None:
-    if P.dim < 2:
-        return None
+def not_stable(P: PointSet) -> Finding:
+    if P.dim == 1:
+        return _shifted_on_a_line(P)
     first, size = P.points[0], prepared(P).extent
     query = (first[0] + 5 * size, *first[1:])
     for power in (6, 12, 24):
@@ -101,11 +130,26 @@ def not_stable(P: PointSet) -> Finding | None:
         extra = ([x + step * v for x, v in zip(first, axis)] for axis in identity(P.dim)[:2])
         one, other = (depth(with_rows(P, [*P, point]), query) for point in extra)
         if abs(one - other) < size / 1000:
-            return Finding(False, "")
+            return Finding(False)
     return Finding(
         True,
-        f"add a point beside {point_text(first)}, 1e-24 of the extent away along the first or the "
-        f"second axis: the two values of D{point_text(query)} differ by {abs(one - other):.4g}",
+        lambda: (
+            f"add a point beside {point_text(first)}, 1e-24 of the extent away along the first or "
+            f"the second axis: the two values of D{point_text(query)} differ by "
+            f"{abs(one - other):.4g}"
+        ),
+    )
+
+
+def _shifted_on_a_line(P: PointSet) -> Finding:
+    """The paper's example. No k serves all sets, since the change grows with their size."""
+    query = min(P.points)[0] - 1
+    change = depth(with_rows(P, [x + 1 for (x,) in P]), query) - depth(P, query)
+    return Finding(
+        change > 1,
+        lambda: (
+            f"moving each point by 1 changes D({query}) by {change}, so k is at most 1/{change}"
+        ),
     )
 
 
@@ -120,14 +164,12 @@ def not_affine(P: PointSet, measure: Measure) -> Finding | None:
         return None
     for name, image in maps.items():
         after, expected = _medians(with_rows(P, map(image, P)), measure), list(map(image, before))
-        if set(after) != set(expected) and (
+        if sorted(after) != sorted(expected) and (
             measure.flats is None or not Hull.around(after).meets(Hull.around(expected))
         ):
-            return Finding(
-                True,
-                f"{name} turns {_described(before, measure)} into {_described(after, measure)}",
-            )
-    return Finding(False, "")
+            reason = f"{name} turns {_described(before, measure)} into {_described(after, measure)}"
+            return Finding(True, reason.strip)
+    return Finding(False)
 
 
 def similarity(P: PointSet) -> bool:
@@ -141,16 +183,19 @@ def similarity(P: PointSet) -> bool:
 
     Q = with_rows(P, map(image, P))
     before, after = median(P), median(Q)
-    moved = image(before.point) == after.point and set(map(image, before.vertices)) == set(
-        after.vertices
+    moved = (image(before.point), sorted(map(image, before.vertices)))
+    return moved == (after.point, list(after.vertices)) and all(
+        depth(Q, image(q)) == depth(P, q) * mpq(3, 2) for q in _probes(P)[-3:]
     )
-    return moved and all(depth(Q, image(q)) == mpq(3, 2) * depth(P, q) for q in _probes(P)[-3:])
 
 
-def four_point_cells(P: PointSet) -> bool | None:
-    if P.dim != 2 or len(P) != 4 or len({canonical(key[:-1]) for key in prepared(P).keys}) != 6:
+def four_point_cells(P: PointSet) -> Finding | None:
+    if P.dim != 2 or len(P) != 4 or len(keys := prepared(P).keys) != 6:
         return None
-    return len(Arrangement(P).cells()) == 18
+    if not all(determinant([a[:2], b[:2]]) for a, b in combinations(keys, 2)):
+        return None
+    cells = len(Arrangement(P).cells())
+    return Finding(cells == 18, lambda: f"there are {cells} cells")
 
 
 def halving_stop(P: PointSet) -> Finding | None:
@@ -159,19 +204,29 @@ def halving_stop(P: PointSet) -> Finding | None:
     lines, best = lines_of(prepared(P)), median(P)
     # The test passes at a vertex that is the only best point of one line, and of a second line on
     # which it has two neighbours.
-    bests: dict[Point, list[bool]] = {}
+    bests = []
     for line in lines:
         place, *tied = line.lowest()
         if not tied:
-            bests.setdefault(line.vertex(place), []).append(0 < place < len(line.steps) - 1)
-    for vertex, has_neighbours in bests.items():
-        if len(has_neighbours) > 1 and any(has_neighbours) and depth(P, vertex) > best.depth:
-            return Finding(
-                False,
-                f"the test accepts {point_text(vertex)} with depth {depth(P, vertex):.5g}, but the "
-                f"median {point_text(best.point)} has {best.depth:.5g}",
-            )
-    return Finding(True, "")
+            bests.append((line.vertex(place), 0 < place < len(line.steps) - 1))
+    for vertex, group in groupby(sorted(bests), key=itemgetter(0)):
+        has_neighbours = [flag for _, flag in group]
+        if len(has_neighbours) > 1 and any(has_neighbours) and vertex not in best:
+            break
+    else:
+        return Finding(True)
+    return Finding(
+        False,
+        lambda: (
+            f"the test accepts {point_text(vertex)} with depth {depth(P, vertex):.5g}, but the "
+            f"median {point_text(best.point)} has {best.depth:.5g}"
+        ),
+    )
+
+
+def _in_hull(P: PointSet, points: Sequence[Point]) -> bool:
+    hull = Hull.around(P)
+    return all(hull.holds(homogeneous(point)) for point in points)
 
 
 def _medians(P: PointSet, measure: Measure) -> tuple[Point, ...]:

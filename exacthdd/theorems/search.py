@@ -103,6 +103,8 @@ def _require_feasible(plan: Plan, limits: Limits) -> None:
 
 def _resumed(path: str | os.PathLike[str] | None, identity: dict[str, object]) -> tuple[int, int]:
     """The rounds and instances that are done."""
+    if path == "-":
+        raise InputError("a checkpoint must be a file, since it is read and written again")
     if path is None or not os.path.exists(path):
         return 0, 0
     data = read_json(path)

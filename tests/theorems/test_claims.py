@@ -9,15 +9,27 @@ from tests import oracle
 
 EXPECTED = dict.fromkeys(verify.CLAIMS, "no-counterexample")
 EXPECTED |= dict.fromkeys(["median-in-hull", "halving-stop"], "refuted")
+EXPECTED |= {name: "refuted" for name in EXPECTED if name.endswith("-as-printed")}
 EXPECTED |= dict.fromkeys(["not-robust", "not-stable", "not-affine"], "witnessed")
 
 
 def test_the_papers_claims():
     verdicts = verify.check_all()
-    assert {v.claim: v.verdict for v in verdicts} == EXPECTED and len(EXPECTED) == 12
+    assert {v.claim: v.verdict for v in verdicts} == EXPECTED and len(EXPECTED) == 16
     for v in verdicts:
         assert v.instances > 0
         assert not v.found or verify.CLAIMS[v.claim].witness(v.to_json()["witness"]["points"])
+
+
+@pytest.mark.parametrize("case", oracle.SMALL, ids=lambda case: case["name"])
+def test_the_vertex_that_is_checked_is_a_median(case):
+    first = ", ".join(map(str, oracle.fractions(case["median_vertices"])[0]))
+    assert predicates.median_at_vertex(hdd.PointSet(case["points"])).reason().endswith(f"({first})")
+
+
+def test_the_papers_stability_example_is_an_instance():
+    verdict = verify.check("not-stable", hdd.PointSet([3, 4, 9]))
+    assert verdict.instances == 1 and verdict.witness.reason.endswith("k is at most 1/3")
 
 
 def test_one_point_set_is_not_taken_for_many():
@@ -51,7 +63,9 @@ def test_bad_arguments_get_the_librarys_errors(job):
 def test_hypotheses_are_counted():
     line = [(0, 0), (1, 1), (2, 2)]
     met = {v.claim for v in verify.check_all(line) if v.instances}
-    assert met == {"convex", "median-in-hull", "symmetric", "not-stable", "similarity"}
+    repaired = {name for name in met if not name.endswith("-as-printed")}
+    assert len(met) == 9
+    assert repaired == {"convex", "median-in-hull", "symmetric", "not-stable", "similarity"}
     assert verify.CLAIMS["four-point-cells"]([(0, 0), (2, 0), (2, 2), (0, 2)]) is None
     large = verify.check("halving-stop", [[(i, i * i) for i in range(200)]])
     assert (large.instances, large.too_large) == (0, 1)

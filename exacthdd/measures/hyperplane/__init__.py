@@ -1,1 +1,1 @@
-"""Hyperplane distance depth: its value, batch, index, formulas, median and levels."""
+"""Hyperplane distance depth: its value, batch, index, formulas and median."""

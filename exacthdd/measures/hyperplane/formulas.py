@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
+from exacthdd.arithmetic.evaluation import ParameterError
 from exacthdd.arithmetic.linear import dot, independent
 from exacthdd.arithmetic.scalars import Entry, Vector, homogeneous, is_whole, ratio, sign
 from exacthdd.arithmetic.sqrtsum import SqrtSum, to_sympy
@@ -15,34 +16,42 @@ from exacthdd.geometry.arrangement import Arrangement, Cell, inequalities_of, re
 from exacthdd.geometry.hyperplanes import signed_sum, squared_norm
 from exacthdd.geometry.partition import cell_bound
 from exacthdd.geometry.pointset import Points, as_point_set, prepared
+from exacthdd.geometry.prepared import Prepared
 from exacthdd.limits import DEFAULT_LIMITS
-from exacthdd.measures.hyperplane.parameters import ParametricPoints, numeric_or_parametric
+from exacthdd.measures.hyperplane.parameters import (
+    ParametricPoints,
+    numeric_or_parametric,
+    require_unused,
+)
 from exacthdd.measures.hyperplane.sections import Section
 
 if TYPE_CHECKING:
     from sympy import Expr, Symbol
 
+    from exacthdd.geometry.parametric import Ranges
+
 _TOO_LONG = "the formula has up to {} terms"
 
 
-def variables(dim: int) -> tuple["Symbol", ...]:
+def variables(dim: int, *, real: bool = False) -> tuple["Symbol", ...]:
     """The symbols of the formulas: x, y, z, or x1 … xd above three dimensions.
+
+    They are plain symbols, which SymPy takes for complex. To differentiate or solve, pass
+    `real=True` here and to the function that makes the formula.
 
     >>> hdd.variables(2), hdd.variables(4)
     ((x, y), (x1, x2, x3, x4))
     """
-    import sympy
-
     dim = require_integer("dim", dim, 1)
     if dim > DEFAULT_LIMITS.formula_terms:
         raise LimitError(
             f"there are variables for up to {DEFAULT_LIMITS.formula_terms:,} dimensions"
         )
     names = "xyz"[:dim] if dim <= 3 else [f"x{j + 1}" for j in range(dim)]
-    return tuple(map(sympy.Symbol, names))
+    return tuple(_symbol(name, real) for name in names)
 
 
-def formula(points: Points) -> "Expr":
+def formula(points: Points, *, real: bool = False) -> "Expr":
     """The depth as a sum of absolute values in `variables(d)`.
 
     Coordinates may be SymPy expressions in real parameters. The formula then holds wherever
@@ -54,12 +63,14 @@ def formula(points: Points) -> "Expr":
     import sympy
 
     P = numeric_or_parametric(points)
+    symbols = variables(P.dim, real=real)
     if isinstance(P, ParametricPoints):
-        return P.depth(variables(P.dim))
+        require_unused(symbols, P.symbols)
+        return P.depth(symbols)
     P.require_few("formula_terms", lambda n: n, _TOO_LONG)
     terms = []
     for key, weight in P.keys.items():
-        size = sympy.Abs(_linear(key, variables(P.dim)), evaluate=False)
+        size = sympy.Abs(_linear(key, symbols), evaluate=False)
         terms.append(_root_times(ratio(weight, squared_norm(key)), squared_norm(key), size))
     return sympy.Add(*terms)
 
@@ -83,18 +94,29 @@ def formula_conditions(points: Points) -> "Expr":
     return sympy.true
 
 
-def piecewise_formula(points: Points) -> "Expr":
+def piecewise_formula(
+    points: Points, ranges: "Ranges | None" = None, *, real: bool = False
+) -> "Expr":
     """The depth as a `Piecewise` with one linear form for each closed cell.
+
+    Points with parameters need their `ranges`, on which the cells are proved to stay the same.
 
     >>> hdd.piecewise_formula([0, 3])
     Piecewise((3 - 2*x, -x >= 0), (3, (x >= 0) & (3 - x >= 0)), (2*x - 3, x - 3 >= 0))
     """
     import sympy
 
-    given = as_point_set(points)
+    if ranges is not None:
+        from exacthdd.measures.hyperplane.fixed_cells import piecewise_on
+
+        return piecewise_on(points, ranges, lambda dim: variables(dim, real=real))
+    try:
+        given = as_point_set(points)
+    except ParameterError:
+        raise InputError("points with parameters need their ranges, such as {t: (0, 1)}") from None
     P = prepared(given)
     P.require_few("formula_terms", lambda n: n * cell_bound(n, P.dim), _TOO_LONG)
-    symbols, pieces = variables(P.dim), []
+    symbols, pieces = variables(P.dim, real=real), []
     for cell in sorted(Arrangement(given).cells(), key=lambda cell: cell.sign_vector):
         form = _form([*cell.gradient, cell.offset], symbols)
         walls = (sympy.Ge(_linear(key, symbols), 0, evaluate=False) for key in _walls(cell))
@@ -102,20 +124,34 @@ def piecewise_formula(points: Points) -> "Expr":
     return sympy.Piecewise(*pieces, evaluate=False)
 
 
-def line_formula(points: Points, origin: object, direction: object) -> "Expr":
+def line_formula(
+    points: Points, origin: object, direction: object, *, real: bool = False
+) -> "Expr":
     """The depth at origin + s·direction, as a `Piecewise` in the symbol s.
+
+    With parameters in the points, the origin or the direction, it is a sum of absolute values.
 
     >>> hdd.line_formula([(0, 0), (4, 0), (0, 3)], (0, 0), (1, 0))
     Piecewise((12/5 - 8*s/5, s <= 0), (2*s/5 + 12/5, s <= 4), (8*s/5 - 12/5, True))
     """
     import sympy
 
-    P = prepared(points)
+    P, s = numeric_or_parametric(points, origin, direction), _symbol("s", real)
+    if isinstance(P, ParametricPoints):
+        start, way = P.point(origin, "the origin"), P.point(direction, "the direction")
+        require_unused([s], P.symbols | sympy.Tuple(*start, *way).free_symbols)
+        return P.depth([x + s * v for x, v in zip(start, way)])
+    return _along(P, origin, direction, s)
+
+
+def _along(P: Prepared, origin: object, direction: object, s: "Symbol") -> "Expr":
+    import sympy
+
     origin, direction = P.query(origin, "the origin"), P.query(direction, "the direction")
     if not any(direction):
         raise InputError("the direction is zero")
     P.require_few("formula_terms", lambda n: n * (n + 1), _TOO_LONG)
-    line, s = Section(P.keys, origin, direction), sympy.Symbol("s")
+    line = Section(P.keys, origin, direction)
     (*along, size), start = homogeneous(direction), homogeneous(origin)
     ends = line.steps or [mpq(0)]
     inside = [ends[0] - 1, *((a + b) / 2 for a, b in pairwise(ends)), ends[-1] + 1]
@@ -128,6 +164,12 @@ def line_formula(points: Points, origin: object, direction: object) -> "Expr":
         ]
         pieces.append((_form(form, [s]), True if end is None else s <= to_sympy(end)))
     return sympy.Piecewise(*pieces, evaluate=False) if line.steps else pieces[0][0]
+
+
+def _symbol(name: str, real: bool) -> "Symbol":
+    from sympy import Symbol
+
+    return Symbol(name, real=True) if real else Symbol(name)
 
 
 def _walls(cell: Cell) -> list[Vector]:

@@ -1,35 +1,37 @@
 """Point sets whose coordinates are SymPy expressions in real parameters."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING
 
 from exacthdd.arithmetic.rationals import to_rational
+from exacthdd.arithmetic.scalars import Point
 from exacthdd.arithmetic.sqrtsum import to_sympy
 from exacthdd.errors import DegenerateError, InputError, quoted
 from exacthdd.geometry.pointset import Points, PointSet, prepared
 from exacthdd.geometry.prepared import Prepared
-from exacthdd.geometry.rows import raw_rows, row_entries
+from exacthdd.geometry.rows import exact_point, raw_rows, row_entries
+from exacthdd.limits import DEFAULT_LIMITS
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 
 class ParametricPoints:
     """Coordinates that are rational functions of the parameters, under the default policies."""
 
-    def __init__(self, rows: list[list[Any]]) -> None:
+    def __init__(self, rows: list[list[object]]) -> None:
         import sympy
 
         # With 0 for each expression, the usual reader checks the shape and the plain numbers.
-        plain = PointSet([[0 if _is_symbolic(x) else x for x in row] for row in rows])
+        plain = PointSet(list(map(_blanked, rows)))
         self.dim = plain.dim
         plain.limits.require(
             "formula_terms", math.comb(len(rows), self.dim), "the formula has {} terms"
         )
         self._points = [
-            [
-                _expression(x, i, j) if _is_symbolic(x) else to_sympy(v)
-                for j, (x, v) in enumerate(zip(row, values))
-            ]
+            _expressions(row, values, f"row {i}")
             for i, (row, values) in enumerate(zip(rows, plain))
         ]
         self._planes = []
@@ -49,27 +51,33 @@ class ParametricPoints:
                 f"points in d = {self.dim} dimensions have affine dimension below {self.dim - 1}"
             )
 
-    def depth(self, symbols: Sequence[Any]) -> Any:
+    @property
+    def symbols(self) -> set["Expr"]:
+        """The parameters."""
+        return {symbol for point in self._points for x in point for symbol in x.free_symbols}
+
+    def point(self, query: object, what: str) -> list["Expr"]:
+        """A user's point, which may hold parameters too."""
+        entries = row_entries(query, what)
+        plain = exact_point(_blanked(entries), self.dim, "decimal", DEFAULT_LIMITS, what)
+        return _expressions(entries, plain, what)
+
+    def depth(self, query: Sequence["Expr"]) -> "Expr":
         """The sum of the distances from the point with these coordinates."""
         import sympy
 
-        names = {s.name for point in self._points for x in point for s in x.free_symbols}
-        if taken := sorted(names & {s.name for s in symbols}):
-            raise InputError(
-                f"the name {taken[0]} is a coordinate of the query; rename that parameter"
-            )
         terms = []
         for normal, base in self._planes:
-            height = sympy.expand(sum(w * (s - x) for w, s, x in zip(normal, symbols, base)))
+            height = sympy.expand(sum(w * (s - x) for w, s, x in zip(normal, query, base)))
             length = sympy.sqrt(sympy.factor_terms(sympy.expand(sum(w * w for w in normal))))
             terms.append(sympy.Abs(height) / length)
         return sympy.Add(*terms)
 
-    def conditions(self) -> Any:
+    def conditions(self) -> "Expr":
         """Every coordinate is finite, and every normal has a non-zero entry."""
         import sympy
 
-        def non_zero(polynomial: Any) -> Any:
+        def non_zero(polynomial: object) -> "Expr":
             factors = sympy.factor_list(polynomial)[1]
             return sympy.And(*(sympy.Ne(factor, 0) for factor, _ in factors))
 
@@ -82,20 +90,47 @@ class ParametricPoints:
         return sympy.And(*finite, *spanning)
 
 
-def numeric_or_parametric(points: Points) -> Prepared | ParametricPoints:
-    """A point set, unless some coordinate holds a symbol."""
+def numeric_or_parametric(points: Points, *others: object) -> Prepared | ParametricPoints:
+    """The prepared points, unless they or some other points hold a symbol."""
+    has_symbol = any(_is_symbolic(x) for other in others for x in row_entries(other, "a point"))
     if isinstance(points, PointSet):
-        return prepared(points)
+        if has_symbol and (points.coincident, points.degenerate) != ("count", "skip"):
+            raise InputError("parameters go with the default policies only; substitute in formula")
+        return ParametricPoints(list(map(list, points))) if has_symbol else prepared(points)
     rows = [row_entries(row, f"row {i}") for i, row in enumerate(raw_rows(points, "the points"))]
-    symbolic = any(_is_symbolic(x) for row in rows for x in row)
+    symbolic = has_symbol or any(_is_symbolic(x) for row in rows for x in row)
     return ParametricPoints(rows) if symbolic else prepared(rows)
 
 
-def _is_symbolic(value: Any) -> bool:
+def symbolic_depth(points: Points, query: object) -> "Expr":
+    """The depth where the points or the query hold parameters."""
+    family = numeric_or_parametric(points, query)
+    assert isinstance(family, ParametricPoints)
+    return family.depth(family.point(query, "the query"))
+
+
+def require_unused(symbols: Iterable["Expr"], parameters: Iterable["Expr"]) -> None:
+    """Refuse a parameter that has the name of a variable."""
+    if taken := sorted({s.name for s in symbols} & {s.name for s in parameters}):
+        raise InputError(f"the name {taken[0]} is a coordinate of the query; rename that parameter")
+
+
+def _is_symbolic(value: object) -> bool:
     return bool(getattr(value, "free_symbols", None))
 
 
-def _expression(value: Any, row: int, column: int) -> Any:
+def _blanked(row: Sequence[object]) -> list[object]:
+    return [0 if _is_symbolic(x) else x for x in row]
+
+
+def _expressions(row: Sequence[object], plain: Point, what: str) -> list["Expr"]:
+    return [
+        _expression(x, f"{what}, column {j}") if _is_symbolic(x) else to_sympy(value)
+        for j, (x, value) in enumerate(zip(row, plain))
+    ]
+
+
+def _expression(value: "Expr", place: str) -> "Expr":
     import sympy
 
     exact = value.xreplace(
@@ -107,7 +142,7 @@ def _expression(value: Any, row: int, column: int) -> Any:
             is_power or isinstance(node, sympy.Add | sympy.Mul | sympy.Symbol | sympy.Rational)
         ):
             raise InputError(
-                f"row {row}, column {column} (counting from 0): {quoted(value)} is not a rational "
+                f"{place} (counting from 0): {quoted(value)} is not a rational "
                 "function of its parameters. Name that part by a new symbol, and substitute later"
             )
     return exact

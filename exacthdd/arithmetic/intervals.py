@@ -1,0 +1,75 @@
+"""Open intervals of the real line, and simple rationals in them."""
+
+import math
+from typing import NamedTuple, TypeAlias, cast
+
+from gmpy2 import mpq
+
+from exacthdd.arithmetic.decimals import floor
+from exacthdd.arithmetic.fields import enclosure
+from exacthdd.arithmetic.scalars import Scalar
+
+BELOW, ABOVE = cast(Scalar, -math.inf), cast(Scalar, math.inf)
+"""The infinities. They are floats, and are only ever compared."""
+
+
+def is_finite(end: Scalar) -> bool:
+    return not isinstance(end, float)
+
+
+class Span(NamedTuple):
+    """The open interval from `low` to `high`, or if `is_point` the one value that both are."""
+
+    low: Scalar
+    high: Scalar
+    is_point: bool = False
+
+    @staticmethod
+    def at(value: Scalar) -> "Span":
+        return Span(value, value, True)
+
+    def cut(self, value: Scalar) -> list["Span"]:
+        """The parts below, at and above a value inside."""
+        return [Span(self.low, value), Span.at(value), Span(value, self.high)]
+
+    def inner(self) -> tuple[mpq, mpq]:
+        """Rational ends of an interval within it."""
+        bits = 32
+        while True:
+            low = enclosure(self.low, bits)[1] if is_finite(self.low) else None
+            high = enclosure(self.high, bits)[0] if is_finite(self.high) else None
+            if low is None:
+                high = mpq(2) if high is None else high
+                return high - 2 * abs(high) - 2, high
+            if high is None or low < high:
+                return low, low + 2 * abs(low) + 2 if high is None else high
+            bits *= 2
+
+    def simplest(self) -> mpq:
+        """A rational inside with a small numerator and denominator."""
+        return simplest_between(*self.inner())
+
+    def sample(self, variant: int = 0) -> mpq:
+        """A rational near the middle that is unlikely to be special. Variants differ."""
+        low, high = self.inner()
+        share = mpq(4371 + 523 * (variant % 7), 10000)
+        return simplest_between(*(low + (high - low) * (share + x) for x in (0, mpq(1, 3000))))
+
+
+Cell: TypeAlias = tuple[Span, ...]
+"""A span for each parameter."""
+
+
+def simplest_between(low: mpq, high: mpq) -> mpq:
+    """The rational of least denominator, and then size, strictly between two others."""
+    if low < 0 < high:
+        return mpq(0)
+    if high <= 0:
+        return -simplest_between(-high, -low)
+    a, b, c, d = 1, 0, 0, 1  # The continued fraction so far maps x to (a·x + b) / (c·x + d).
+    while (whole := floor(low)) + 1 >= high:
+        a, b, c, d = a * whole + b, a, c * whole + d, c
+        rest = low - whole
+        low = 1 / (high - whole)
+        high = 1 / rest if rest else low + 2
+    return mpq(a * (whole + 1) + b, c * (whole + 1) + d)

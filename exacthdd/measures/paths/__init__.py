@@ -1,0 +1,1 @@
+"""The median of points with one parameter, as formulas between exact breakpoints."""

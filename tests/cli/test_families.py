@@ -1,0 +1,57 @@
+import json
+
+import pytest
+
+FILES = {
+    "mine.py": "import exacthdd as hdd\n\ndef unique(P):\n    return hdd.median(P).unique\n",
+}
+PATH = "path examples/triangles.csv --range t=0..oo"
+PROVE = "prove median-in-hull examples/triangles.csv --range t=0..oo"
+FLAGS = [
+    (PATH, "2*sqrt(3) < t"),
+    (f"{PATH} --measure oja", "the hull of (0, 0), (2, t), (4, 0)"),
+    (f"{PATH} --format latex", r"\begin{array}"),
+    ("path examples/seven.csv --range t=12..13 --digits 30", "12.5286942367784303436253611402"),
+    (f"{PATH} --out path.tex", "wrote path.tex"),
+    (f"{PATH} --plot path.png", "wrote path.png"),
+    (f"{PATH} --budget 9", "(2, t)"),
+    (f"{PATH} --jobs 2", "(2, t)"),
+    (f"{PATH} --scheduler SCHEDULER", "(2, t)"),
+    (f"{PATH} --json", '"exact": "2*sqrt(3)"'),
+    (PROVE, "proved on 100%"),
+    (f"{PROVE} --measure oja", "proved on 100%"),
+    (f"{PROVE} --budget 1", "undecided"),
+    ("prove mine.py:unique examples/triangles.csv --range t=0..oo --jobs 2", "at t = 4"),
+    (f"{PROVE} --scheduler SCHEDULER", "proved"),
+    (f"{PROVE} --json", '"verdict": "proved"'),
+    ("verify examples/triangle.csv --claim mine.py:unique", "no-counterexample"),
+    ("formula examples/triangles.csv --range t=0..1", "sqrt(t**2 + 4)"),
+    ("formula examples/triangle.csv --out depth.tex", "wrote depth.tex"),
+]
+
+
+def test_a_users_file_is_searched_and_its_faults_are_told(run, tmp_path):
+    file = tmp_path / "mine.py"
+    file.write_text(FILES["mine.py"] + "\ndef broken(P):\n    return P.size\n")
+    found = json.loads(run("search", f"{file}:unique", "--dim", 1, "--size", 2, "--json"))
+    assert found["verdict"] == "refuted" and len(found["points"]) == 2
+    assert "(line 7)" in run("verify", "--claim", f"{file}:broken", status=1)
+    assert "defines no function" in run("verify", "--claim", f"{file}:absent", status=1)
+    assert "name the function" in run("verify", "--claim", file, status=1)
+
+
+def test_a_data_file_cannot_run_code(run, tmp_path):
+    cell = f"open({str(tmp_path / 'ran')!r}*t)"
+    run("path", "-", "--range", "t=0..1", stdin=f"0;0\n1;{cell}\n2;t\n", status=1)
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("setting", ["t", "t=1", "t=0...1", "t=..1", "t=2..1", "1=0..1"])
+def test_bad_ranges(run, setting):
+    assert run("path", "examples/triangles.csv", "--range", setting, status=1)
+
+
+def test_the_claims_show_their_theorems(run):
+    text = run("verify", "examples/outside-hull.csv", "--claim", "median-in-hull")
+    assert "Theorem 4: The median is always in the convex hull" in text
+    assert "checked as: Some median" in text and "(0, 0) is outside the hull" in text
