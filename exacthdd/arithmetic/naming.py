@@ -1,6 +1,7 @@
 """Exact text for an algebraic number, in the grammar: as radicals or cosines where it is short."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, count, islice
 
@@ -22,8 +23,13 @@ def text_of(number: Algebraic) -> str:
         return min([_quadratic(number, minimal), *_in_radicals(number)], key=len)
     root = f"root({polynomial_text(minimal, 'x')}, {_nearby(number, minimal)})"
     forms = chain(_in_cosines(number), _in_radicals(number), _nested(number, minimal))
-    closed = min(forms, key=len, default=root)
+    closed = min(forms, key=_cost, default=root)
     return closed if len(closed) <= max(_SHORT, len(root)) else root
+
+
+def _cost(text: str) -> int:
+    """The length, and some more for a root within a root."""
+    return len(text) + 12 * bool(re.search(r"sqrt\([^)]*sqrt", text))
 
 
 def polynomial_text(coefficients: Sequence[int | mpq], name: str) -> str:

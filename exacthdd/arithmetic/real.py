@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from traceback import walk_stack
 from typing import TYPE_CHECKING, TypeVar, overload
 
 from gmpy2 import mpq
@@ -193,7 +194,9 @@ def beside_float(
     """
     if not (is_float(other) or isinstance(other, complex)):
         return NotImplemented  # type: ignore[no-any-return]
-    if isinstance(other, float) and sys._getframe(2).f_globals.get("__package__") == "_pytest":
+    packages = (str(frame.f_globals.get("__package__")) for frame, _ in walk_stack(sys._getframe()))
+    caller = next((name for name in packages if not name.startswith("exacthdd")), "")
+    if isinstance(other, float) and caller == "_pytest":
         return operation(other, float(number)) if reflected else operation(float(number), other)
     raise float_refused(other)
 

@@ -183,7 +183,7 @@ def _along(
         if end is not limit:
             left += [Span.at(end), _between(end, limit, way)]
     [settled] = _divided(cell, axis, [Span(reached[0], reached[1])])
-    doubt = "a sum of roots may have a multiple zero here, which could not be identified"
+    doubt = "the zeros of a sum of roots could not be separated here; one may be multiple"
     slivers = [Part[T](sliver, None, doubt) for sliver in _divided(cell, axis, doubtful)]
     return [Part(settled, outcome), *slivers], _divided(cell, axis, left)
 

@@ -1,5 +1,6 @@
 """Algebraic numbers against SymPy's digits and against identities."""
 
+import math
 import pickle
 import random
 import subprocess
@@ -148,7 +149,7 @@ def test_the_degree_is_limited_and_can_be_lifted():
     with pytest.raises(hdd.LimitError, match="degree"):
         hdd.median(hdd.PointSet(rows, limits=hdd.Limits(degree=7)))
     P = hdd.PointSet(rows, limits=hdd.Limits(degree=8))
-    assert hdd.median(P).unique
+    assert hdd.median(P).vertices == (P[1], P[0])  # The sides from (0, 0) are equally long.
     with pytest.raises(hdd.LimitError, match="degree"):
         hdd.depth(P, ("sqrt(7)", 0))
     with pytest.raises(hdd.LimitError, match="degree 66"):
@@ -209,13 +210,15 @@ print("flint" in sys.modules)
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 
 
+def wholes(low, high):
+    return sorted(range(math.floor(low) + 1, math.ceil(high)), key=abs)
+
+
 @given(st.fractions(-5, 5, max_denominator=30), st.fractions(0, 2, max_denominator=90))
 def test_simplest_rationals(low, width):
     if width:
-        inside = (
-            Fraction(p, q) for q in range(1, 999) for p in sorted(range(-8 * q, 8 * q), key=abs)
-        )
-        expected = next(value for value in inside if low < value < low + width)
+        inside = (Fraction(p, q) for q in range(1, 999) for p in wholes(low * q, (low + width) * q))
+        expected = next(inside)
         assert simplest_between(number(low), number(low + width)) == expected
 
 

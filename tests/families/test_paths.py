@@ -23,13 +23,16 @@ def agrees_with_the_solver(path, points, low, high, rng, **policies):
         if not low < value < high or value in path.breakpoints:
             continue
         at = {t: sympy.Rational(value)}
+        near = {t: sympy.Float(at[t], 90)}
         piece = path.pieces[sum(x < value for x in path.breakpoints)]
-        rows = oracle.fractions([[sympy.sympify(x).subs(at) for x in row] for row in points])
+        rows = oracle.fractions([[sympy.sympify(x).xreplace(at) for x in row] for row in points])
         solver = hdd.oja_median if path.measure == "oja" else hdd.median
         best = solver(hdd.PointSet(rows, **policies))
-        vertices = {tuple(x.subs(at) for x in vertex) for vertex in piece.vertices}
+        vertices = {tuple(x.xreplace(at) for x in vertex) for vertex in piece.vertices}
         assert sorted(oracle.fractions(vertices)) == list(best.vertices), value
-        gap = piece.depth.evalf(40, subs=at) - sympy.Float(f"{hdd.SqrtSum(best.depth):.50g}", 50)
+        gap = piece.depth.xreplace(near).evalf(40) - sympy.Float(
+            f"{hdd.SqrtSum(best.depth):.50g}", 50
+        )
         assert abs(gap) < 1e-20 * (1 + float(best.depth)), value
 
 

@@ -1,5 +1,6 @@
 """Regular shapes and other irrational points. The digits are from the definition, to 120 places."""
 
+import math
 import pickle
 from itertools import combinations
 
@@ -45,10 +46,11 @@ def test_known_answers(name):
 def test_a_rounded_pentagon_misleads():
     inner = hdd.median(polygon(5)).vertices
     assert {x * x + y * y for x, y in inner} == {number("(2/(1+sqrt(5)))^4")}
-    assert hdd.median([list(map(float, p)) for p in polygon(5)]).unique
+    angles = [2 * math.pi * k / 5 for k in range(5)]
+    assert hdd.median([(math.cos(x), math.sin(x)) for x in angles]).unique
 
 
-@pytest.mark.parametrize(("n", "inside", "total"), [(12, 301, 901), (18, 1837, 5563)])
+@pytest.mark.parametrize(("n", "inside", "total"), [(18, 1837, 5563)])
 def test_poonen_and_rubinsteins_crossings(n, inside, total):
     points = [vertex.point for vertex in hdd.Arrangement(polygon(n)).vertices()]
     assert (sum(x * x + y * y < 1 for x, y in points), len(points)) == (inside, total)

@@ -76,6 +76,12 @@ class RootSum:
         parts.sort(key=lambda part: (part[0], abs(part[1].leading_coefficient())))
         return tuple(f"{top / parts[0][1].leading_coefficient()} / {r}" for r, top in parts)
 
+    @cached_property
+    def size(self) -> mpq:
+        """Twice Cauchy's bound on the radicands' complex roots, which are the singularities."""
+        monic = (r / r.leading_coefficient() for _, r in self.terms)
+        return 2 + 2 * max(abs(c) for r in monic for c in rationals_of(r))
+
     def ball_at(self, ball: arb) -> arb:
         """A ball around the values at the points of a ball where the sum is real."""
         total = arb(0)

@@ -16,14 +16,14 @@ from exacthdd.errors import LimitError
 from exacthdd.limits import Limits
 
 _ORDER = 6
-"""Of the Taylor forms, unless a multiple zero needs more."""
-_HALVINGS = 400
+"""Of the Taylor forms, unless a multiple zero or a long search needs more."""
+_HALVINGS, _INTERVALS = 400, 4000
 _GUESSED_DEGREE, _GUESSING_BITS = 8, 640
 _NORM_ROOTS = 5
 
 
 class Zero:
-    """The only zero of a function between two rationals, where its derivative has none."""
+    """The only zero of a function between two rationals, its `reach`. The sign changes there."""
 
     def __init__(self, function: RootSum, low: mpq, high: mpq) -> None:
         self.function, self.low, self.high = function, low, high
@@ -68,8 +68,9 @@ class Zero:
             (low, high), (other_low, other_high) = self.refined(bits), other.refined(bits)
             if low > other_high or high < other_low:
                 return sign(low - other_low)
-            if self.function.signature == other.function.signature:
-                return 0  # The function is monotonic on the two intervals together.
+            is_within = other.reach[0] <= low and high <= other.reach[1]
+            if is_within and self.function.signature == other.function.signature:
+                return 0
         if (exact := other.algebraic(Limits()) or self.algebraic(Limits())) is not None:
             return self.compared(exact) - other.compared(exact)
         raise LimitError("two different sums of roots have zeros too close to tell apart")
@@ -116,14 +117,37 @@ def next_zero(
     A `suspect` is an algebraic point where a multiple zero is likely.
     """
     stop = way * _beyond_zeros(function, way) if stop is None else stop
-    near, step = start, mpq(1)
     orders: dict[Scalar, int | None] = {}
+    near, step = start, mpq(1)
     while (stop - near) * way > 0:
         far = way * min(way * near + step, way * stop)
-        if (found := _first_between(function, near, far, suspect, orders)) is not None:
+        is_far = min(abs(near), abs(far)) > function.size and near * far > 0
+        if is_far and not any(r.degree() % 2 for _, r in function.terms):
+            found = _first_far_out(function, near, far, suspect)
+        else:
+            found = _first_between(function, near, far, suspect, orders)
+        if found is not None:
             return found
-        near, step = far, 2 * step
+        # Steps double on the way out. On the way in they shrink, and so never leap to the far side.
+        near, step = (
+            far,
+            max(abs(far) * mpq(3, 4), mpq(1)) if far * way < 0 else 2 * step + abs(far),
+        )
     return None
+
+
+def _first_far_out(
+    function: RootSum, start: mpq, stop: mpq, suspect: Scalar | None
+) -> Scalar | Zero | Sliver | None:
+    """In u = 1 / |t|. The terms of the sum may cancel to many places in t, and do so less in u."""
+    side = sign(start)
+    mirrored = function.toward_infinity(side)[0]
+    found = _first_between(mirrored, side / start, side / stop, suspect and side / suspect, {})
+    if isinstance(found, Zero):
+        return Zero(function, *sorted(side / end for end in found.reach))
+    if isinstance(found, Sliver):
+        return Sliver(side / found.near, side / found.far)
+    return found and side / found
 
 
 def _first_between(
@@ -138,16 +162,18 @@ def _first_between(
     If the k-th derivative has no zero, there are at most k with their multiplicities. So a zero of
     order k is then the only one.
     """
-    pending = [(start, stop, 0)]
+    pending, tried = [(start, stop, 0)], 0
     while pending:
         near, far, depth = pending.pop()
+        if (tried := tried + 1) > _INTERVALS:
+            return Sliver(near, stop)
         low, high = sorted([near, far])
         if depth % 4 == 2:
             guesses = _guessed(low, high, 4) if depth % 128 == 126 else ()
             for guess in (suspect, simplest_between(low, high), *guesses):
                 if guess is not None and low <= guess <= high and guess not in orders:
                     orders[guess] = function.order_at(guess)
-        length = max(_ORDER, *((order or 0) + 3 for order in orders.values()), 0)
+        length = max([_ORDER + tried // 100, *((order or 0) + 3 for order in orders.values())])
         size = max(abs(low), abs(high), 1 / (high - low))
         bits = 192 + length * (depth + floor(size).bit_length())
         steady = function.steady_orders(low, high, length, bits)
