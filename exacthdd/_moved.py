@@ -33,9 +33,10 @@ _HOMES = {
 """An old module, and today's for its names. "" stands for the package's public names."""
 
 
-def _certificate(points: object, weighting: object = None, *_: object) -> object:
-    package = import_module("exacthdd")
-    return (package.oja_median if weighting == "volume" else package.median)(points).certificate
+def _certificate(points: object, weighting: object, *rest: object) -> object:
+    package, digits = import_module("exacthdd"), rest[-1]
+    best = (package.oja_median if weighting == "volume" else package.median)(points)
+    return best.certificate if digits is None else best.certify(digits)
 
 
 class _Measure:

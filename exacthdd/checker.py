@@ -802,20 +802,19 @@ def polynomial_text(coefficients: Vector) -> str:
     return text.replace("+ -", "- ") or "0"
 
 
-def statement(claim: Claim) -> str:
-    """Exactly what `prove` has shown."""
-    point, *rows = (
-        f"({', '.join(map(written, row))})"
-        for row in (claim.point, *claim.vertices, *claim.directions)
-    )
+def statement(claim: Claim, names: Sequence[Sequence[str]] = ()) -> str:
+    """Exactly what `prove` has shown. `names` may spell the point, vertices and directions."""
+    places = (claim.point, *claim.vertices, *claim.directions)
+    spelled = names or [list(map(written, place)) for place in places]
+    point, *rows = (f"({', '.join(place)})" for place in spelled)
     kind, measure = "a median", f"hyperplane distance depth, with coincident={claim.coincident}"
     if claim.measure == "oja":
         kind, measure = "an Oja median", "Oja depth"
     lines = [f"certificate checked: {point} is {kind} of its {len(claim.points):,} points"]
-    if claim.field:
+    if claim.field and not names:
         low, high = map(written, claim.field.interval)
-        lines.append(f"where a is the root of {polynomial_text(claim.field.polynomial)}")
-        lines.append(f"         between {low} and {high}")
+        root = f"the root of {polynomial_text(claim.field.polynomial)}"
+        lines.append(f"where a is {root} between {low} and {high}")
     lines.append(f"measure: {measure}")
     if not claim.depth:
         return "\n".join([*lines, "(version 1 does not certify uniqueness, nor the depth)"])

@@ -438,6 +438,50 @@ def test_any_value_in_the_field_is_handled_cleanly(name, value):
     assert objection(EQUILATERAL | {"field": value})
 
 
+@pytest.mark.parametrize("solver", [hdd.median, hdd.oja_median])
+@pytest.mark.parametrize(
+    "points",
+    [
+        hdd.regular_polygon(7),
+        hdd.PointSet(hdd.regular_polygon(6), coincident="distinct"),
+        hdd.PointSet([(*corner, z) for corner in hdd.regular_polygon(3) for z in (1, -1)]),
+        hdd.PointSet([(0, 0), ("sqrt(3)", 0), (0, 3), ("2^(1/3)", 1)]),
+        hdd.PointSet([(0, 0), (1, "sqrt(2)")]),
+        hdd.PointSet([0, "sqrt(2)"]),
+        hdd.PointSet([(0, 0), (2, 0), (0, "sqrt(2)"), (2, "sqrt(2)"), (1, "sqrt(2)/2"), (1, 0)]),
+    ],
+)
+def test_the_solvers_certificates_over_fields(points, solver):
+    certificate = json.loads(json.dumps(solver(points).certificate))
+    assert hdd.check_certificate(points, certificate)
+    vertices = certificate["vertices"]
+    assert objection(
+        certificate | {"vertices": vertices[1:] if vertices else [certificate["point"]]}
+    )
+
+
+def test_a_depth_on_a_rounding_boundary_is_proved_in_a_field():
+    points = [(0, 0), ("sqrt(3)", 0), (0, 3)]
+    certificate = hdd.median(points).certify(1)
+    assert certificate["depth"] == ["3/2", "5/2"] and hdd.check_certificate(points, certificate)
+
+
+def test_the_points_are_compared_as_numbers_whatever_the_field():
+    assert hdd.check_certificate([(0, 0), (2, 0), (1, "2*cos(pi/6)")], EQUILATERAL)
+    reducible = in_field(EQUILATERAL, polynomial=["0", "-3", "0", "1"])
+    mirrored = in_field(EQUILATERAL, interval=["-2", "-1"])  # True, but of (1, −√3).
+    assert hdd.check_certificate([(0, 0), (2, 0), (1, "-sqrt(3)")], mirrored)
+    for certificate in (mirrored, in_field(reducible, interval=["-1", "1"])):
+        with pytest.raises(hdd.CertificateError, match="other points"):
+            hdd.check_certificate([(0, 0), (2, 0), (1, "sqrt(3)")], certificate)
+    with pytest.raises(hdd.LimitError, match="degree"):
+        hdd.check_certificate(T, in_field(EQUILATERAL, polynomial=["1"] * 10**4))
+    pentagon = json.loads((SAMPLES / "certificate-2-field.json").read_text())
+    assert hdd.check_certificate(hdd.regular_polygon(5), pentagon)
+    low, high = map(Fraction, pentagon["depth"])
+    assert low**2 < Fraction(125, 4) < high**2  # 5·√5 / 2
+
+
 def test_it_runs_alone_on_the_standard_library(tmp_path):
     (tmp_path / "checker.py").write_bytes((oracle.ROOT / "exacthdd/checker.py").read_bytes())
     old, new = ((SAMPLES / f"certificate-{k}.json").read_text() for k in (1, 2))

@@ -185,11 +185,11 @@ def check(
             text = f"fixtures checked: {agree} with exact recomputation"
         else:
             claim = checked_claim(data, limits, executor=executor)
-            text = checker.statement(claim)
             point, vertices, directions = (
                 list(map(texts, points_of(claim, rows, limits)))
                 for rows in ([claim.point], claim.vertices, claim.directions)
             )
+            text = checker.statement(claim, [*point, *vertices, *directions])
             coincident = claim.coincident if claim.measure == "hdd" else None
             result |= {"measure": claim.measure, "coincident": coincident, "point": point[0]}
             if claim.depth:

@@ -11,6 +11,7 @@ from exacthdd.arithmetic.linear import difference, independent
 from exacthdd.arithmetic.printing import latex_of
 from exacthdd.arithmetic.scalars import Point, homogeneous, mean, point_text
 from exacthdd.arithmetic.sqrtsum import SqrtSum
+from exacthdd.errors import require_integer
 from exacthdd.geometry.polyhedra import Hull
 from exacthdd.geometry.prepared import Prepared
 from exacthdd.solver.minimisers import Effort
@@ -37,7 +38,7 @@ class Median(Generic[V]):
     directions: tuple[Point, ...] = ()
     effort: Effort = field(default=Effort(), compare=False)
     _depth: Callable[[Point], V] = field(compare=False)
-    _certify: Callable[[], dict[str, Any]] | None = field(default=None, compare=False)
+    _certify: "Callable[[Median[object], int | None], dict[str, Any]] | None" = field(default=None, compare=False)
     _points: Prepared | None = field(default=None, compare=False)
 
     @property
@@ -57,8 +58,22 @@ class Median(Generic[V]):
 
     @cached_property
     def certificate(self) -> dict[str, Any] | None:
-        """JSON data that proves `point` a median; None for measures that have no certificates."""
-        return None if self._certify is None else self._certify()
+        """JSON data that proves the whole set and its depth; None for a measure without such.
+
+        It bounds the depth to 40 digits, or to 10 past 50,000 subsets, where more take time.
+        """
+        return None if self._certify is None else self._certify(self, None)
+
+    def certify(self, digits: int = 40) -> dict[str, Any] | None:
+        """The `certificate`, with the depth bounded to this many significant digits.
+
+        >>> hdd.median([(0, 0), (2, 0), (1, 3)]).certify(3)["depth"]  # 1.895 and 1.905
+        ['379/200', '381/200']
+        """
+        digits = require_integer("digits", digits, 1)
+        if self._points is not None:
+            self._points.limits.require("digits", digits, "the bounds would have {} digits")
+        return None if self._certify is None else self._certify(self, digits)
 
     def __contains__(self, query: object) -> bool:
         if self._points is None:  # An older pickle, whose function checks its input.

@@ -32,6 +32,7 @@ FLAGS = [
     (f"{GRADE} --json", '"failures": []'),
     ("check samples/certificate-2.json --jobs 2", "unique:  no"),
     ("check samples/certificate-2.json --limit checked_subsets=3", "depth:   at least 1.897"),
+    ("check samples/certificate-2-field.json", "sqrt(5)"),
     ("check samples/certificate-2.json --json", '"vertices": [["0", "0"], ["2", "0"]]'),
 ]
 

@@ -1,15 +1,14 @@
 """Writing certificates, and checking them against a point set. docs/formats.md has the format."""
 
 import random
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from gmpy2 import mpq
 
 from exacthdd.arithmetic.linear import difference, dot, identity, independent, negated, null_space
-from exacthdd.arithmetic.scalars import Entry, Point, Vector, homogeneous, ratio
+from exacthdd.arithmetic.scalars import Entry, Point, Scalar, Vector, homogeneous, ratio
 from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import CertificateError, DegenerateError
 from exacthdd.geometry.hyperplanes import Weighting
@@ -22,7 +21,7 @@ from exacthdd.measures.medians import Median
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from exacthdd.checker import Claim
+    from exacthdd import checker
 
 FORMAT = "exacthdd-certificate/2"
 _FEW_SUBSETS = 50_000
@@ -34,40 +33,47 @@ def certificate_of(
     weighting: Weighting,
     point: Point,
     sides: dict[Vector, int],
-    best: Median[object] | None = None,
-    digits: int | None = None,
+    best: Median[object] | None,
+    digits: int | None,
 ) -> dict[str, object]:
     """The certificate for a median set, given the multipliers of the hyperplanes at its point."""
-    if best is None:
-        from exacthdd.measures.registry import MEASURES
-
-        found = MEASURES["oja" if weighting == "volume" else "hdd"].median(P)
-        assert isinstance(found, Median)
-        best = found
+    assert best is not None
     if digits is None:
         digits = 40 if P.subset_count <= _FEW_SUBSETS else 10
     sides = dict(sorted(sides.items()))
     weights = _weights(sides, best) if best.bounded else {}
 
-    def written(row: Sequence[Entry]) -> list[object]:
-        return [str(ratio(x)) for x in row]
-
-    return {
+    depth = SqrtSum(best.depth)
+    bounds = _rounding_range(depth, digits)
+    head: dict[str, object] = {
         "format": FORMAT,
         "measure": "oja" if weighting == "volume" else "hdd",
         "policies": P.policies._asdict(),
-        "points": [list(map(str, row)) for row in P.points],
-        "point": written(point),
-        "vertices": list(map(written, best.vertices)),
-        "directions": list(map(written, best.directions)),
-        "depth": list(map(str, _rounding_range(SqrtSum(best.depth), digits))),
-        "basis": [written(key) for key, side in sides.items() if not side],
-        "signs": [
-            {"hyperplane": written(key), "sign": side}
-            | ({"weight": written([weights[key]])[0]} if weights.get(key) else {})
-            for key, side in sides.items()
-            if side
-        ],
+    }
+    text: Callable[[Scalar], object] = str
+    if P.field:
+        from exacthdd.measures.hyperplane.certificate_fields import coefficients_of, field_record
+
+        is_level = list(sides.values()).count(0) < P.dim
+        head["field"] = field_record(P, weighting != "volume" and (is_level or depth in bounds))
+        text = partial(coefficients_of, P)
+
+    def written(rows: Iterable[Point]) -> list[list[object]]:
+        return [list(map(text, row)) for row in rows]
+
+    def entry(key: Vector) -> dict[str, object]:
+        lead = next(filter(None, key)) if P.field else 1
+        fields = {"hyperplane": [text(ratio(x, lead)) for x in key], "sign": sides[key]}
+        return fields | ({"weight": text(ratio(weights[key] * lead))} if weights.get(key) else {})
+
+    return head | {
+        "points": written(P.points),
+        "point": list(map(text, point)),
+        "vertices": written(best.vertices),
+        "directions": written(best.directions),
+        "depth": list(map(str, bounds)),
+        "basis": [entry(key)["hyperplane"] for key, side in sides.items() if not side],
+        "signs": [entry(key) for key, side in sides.items() if side],
     }
 
 
@@ -134,7 +140,7 @@ def checked_claim(
     P: Prepared | None = None,
     measure: str | None = None,
     executor: "Executor | None" = None,
-) -> "Claim":
+) -> "checker.Claim":
     """The claim of a certificate, once it is proved. With P, it must be about those points."""
     from exacthdd import checker
     from exacthdd.workers import results
@@ -143,7 +149,7 @@ def checked_claim(
         claim = checker.parse(certificate, limits.require)
         if measure not in (None, claim.measure):
             raise CertificateError(f"the certificate is for the measure {claim.measure}")
-        if P is not None and sorted(points_of(claim, claim.points, limits)) != sorted(P.points):
+        if P is not None and sorted(points_of(claim, claim.points, limits, P)) != sorted(P.points):
             raise CertificateError("the certificate is for other points")
         if P is not None and claim.measure == "hdd":
             if claim.coincident != P.coincident:
@@ -162,6 +168,15 @@ def checked_claim(
     return claim
 
 
-def points_of(claim: "Claim", rows: Sequence[Sequence[Fraction]], limits: Limits) -> list[Point]:
-    """Points of a claim in the library's numbers."""
-    return [tuple(mpq(x.numerator, x.denominator) for x in row) for row in rows]
+def points_of(
+    claim: "checker.Claim",
+    rows: Sequence["checker.Vector"],
+    limits: Limits,
+    P: Prepared | None = None,
+) -> list[Point]:
+    """Points of a claim in the library's numbers. If they belong to P, naming it saves time."""
+    if claim.field is None:
+        return [tuple(mpq(x.numerator, x.denominator) for x in row) for row in rows]
+    from exacthdd.measures.hyperplane.certificate_fields import field_points
+
+    return field_points(claim.field, rows, limits, P)
