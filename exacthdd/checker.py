@@ -516,9 +516,8 @@ class Pass:
         self.strict = not self.oja and claim.degenerate == "raise" and self.dim > 1
         if len(counts) < len(claim.points):
             self.dependent()
-        self.points = sorted(
-            counts, key=tuple
-        )  # Comparing them proves that they differ, also in a field.
+        # Comparing them proves that they differ, also in a field.
+        self.points = sorted(counts, key=tuple)
         self.counts = [1 if self.distinct else counts[point] for point in self.points]
         self.shares = 1 if self.dim == 1 else min(len(counts), claim.subsets // SHARE + 1)
 

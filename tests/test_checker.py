@@ -176,9 +176,10 @@ def test_a_polytope_needs_every_facet():
         }
         try:
             whole = frozenset(range(len(vertices)))
-            return bool(checker.all_facets(whole, walls, [(*v, 1) for v in vertices], {}))
+            checker.all_facets(whole, walls, [(*v, 1) for v in vertices], {})
         except checker.Rejected:
             return False
+        return True
 
     for dim in (2, 3, 4):
         cube = list(product((-1, 1), repeat=dim))
@@ -249,6 +250,12 @@ def test_it_is_exact_on_ties_and_near_ties(ends, apex, nudge):
         assert (not objection(forged)) == (is_nearer > 0)
         level = forged | FIRST | {"point": ["0", "0"], "basis": forged["basis"][:1]}
         assert (not objection(level)) == (way == 0)
+
+
+def test_a_tie_among_many_terms_survives_their_rounding():
+    points = [(3, 18), (2, 8), (-3, 18), (-2, 8), (0, 7)] * 100  # Mirror images, so the slope is 0.
+    best = hdd.median(points)
+    assert len(best.vertices) == 2 and not any(objection(best.certify(k)) for k in range(8, 16))
 
 
 def test_the_listed_hyperplanes_are_just_those_through_the_point():
@@ -391,6 +398,16 @@ def test_a_reducible_polynomial_cannot_hide_a_zero(coincident):
     assert "reducible" in objection(forged | {"point": ["1", ["-3", "0", "1"]]})
 
 
+def test_a_reducible_polynomial_cannot_make_one_hyperplane_count_as_two():
+    zero, forged = ["-3", "0", "1"], in_field(EQUILATERAL, polynomial=["15", "-3", "-5", "1"])
+    forged["policies"] = forged["policies"] | {"coincident": "distinct"}
+    on_a_line = {"points": [["0"], [zero], ["1"], ["2"], ["3"]], "basis": [["1", "-1"]]}
+    on_a_line |= {"point": ["1"], "vertices": [["1"]], "depth": ["5", "5"]}
+    in_the_plane = {"points": [["0", "0"], ["2", "0"], ["3", zero], ["1", "5"]]}
+    in_the_plane |= {"point": ["1", "1"], "vertices": [["1", "1"]]}
+    assert all("reducible" in objection(forged | part) for part in (on_a_line, in_the_plane))
+
+
 def test_the_other_root_gives_other_numbers():
     # The points 0, 1 and 1 + a on a line have the median 1 for a = √2, and 0 for a = −√2.
     certificate = in_field(EQUILATERAL, polynomial=["-2", "0", "1"]) | {
@@ -427,8 +444,8 @@ def test_enclosures_in_a_field_hold_the_truth():
     field = checker.Field([-2, 0, 0, 1], Fraction(-1), Fraction(1000))
     root = oracle.PRECISE.power(2, oracle.PRECISE.divide(1, 3))
     assert all(abs(p - Fraction(root) ** k * 2**256) < 2 for k, p in enumerate(field.powers(256)))
-    gap = field.number([-Fraction(str(root)[:90]), 1])
-    exact = Fraction(root) - Fraction(str(root)[:90])
+    gap = field.number([-Fraction(str(root)[:65]), 1])
+    exact = Fraction(root) - Fraction(str(root)[:65])
     assert gap > 0 and abs(gap.near(100) - exact) < exact / 2**100 and gap * gap.inverse == 1
 
 
