@@ -402,7 +402,7 @@ def test_a_reducible_polynomial_cannot_make_one_hyperplane_count_as_two():
     zero, forged = ["-3", "0", "1"], in_field(EQUILATERAL, polynomial=["15", "-3", "-5", "1"])
     forged["policies"] = forged["policies"] | {"coincident": "distinct"}
     on_a_line = {"points": [["0"], [zero], ["1"], ["2"], ["3"]], "basis": [["1", "-1"]]}
-    on_a_line |= {"point": ["1"], "vertices": [["1"]], "depth": ["5", "5"]}
+    on_a_line |= {"point": ["1"], "vertices": [["1"]], "depth": ["1", "9"]}
     in_the_plane = {"points": [["0", "0"], ["2", "0"], ["3", zero], ["1", "5"]]}
     in_the_plane |= {"point": ["1", "1"], "vertices": [["1", "1"]]}
     assert all("reducible" in objection(forged | part) for part in (on_a_line, in_the_plane))

@@ -1,5 +1,6 @@
 """Writing certificates, and checking them against a point set. docs/formats.md has the format."""
 
+import math
 import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
@@ -16,6 +17,7 @@ from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.polyhedra import Polyhedron
 from exacthdd.geometry.prepared import Prepared
 from exacthdd.limits import Limits
+from exacthdd.measures.hyperplane.depth import weighted_sum
 from exacthdd.measures.medians import Median
 
 if TYPE_CHECKING:
@@ -42,8 +44,8 @@ def certificate_of(
         digits = 40 if P.subset_count <= _FEW_SUBSETS else 10
     sides = dict(sorted(sides.items()))
     weights = _weights(sides, best) if best.bounded else {}
-
-    depth = SqrtSum(best.depth)
+    depth = weighted_sum(P, weighting, point)
+    depth /= math.factorial(P.dim) if weighting == "volume" else 1
     bounds = _rounding_range(depth, digits)
     head: dict[str, object] = {
         "format": FORMAT,
