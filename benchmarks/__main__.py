@@ -15,7 +15,7 @@ NAMES = [
     "irrational",
     "families",
 ]
-ON_REQUEST = ["simd", "soak", "searches", "ddalpha"]
+ON_REQUEST = ["simd", "soak", "searches", "ddalpha", "six_points"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - {*NAMES, *ON_REQUEST}:

@@ -64,11 +64,11 @@ def test_the_checker_needs_only_the_standard_library():
     } <= sys.stdlib_module_names
 
 
-def test_a_small_problem_loads_neither_sympy_nor_numba():
+def test_a_small_problem_loads_no_heavy_library():
     code = """
 import sys, exacthdd as hdd
 P = hdd.read_points("examples/triangle.csv")
 hdd.check_certificate(P, hdd.median(P).certificate), str(hdd.depth(P, (1, 1))), hdd.depths(P)
-print(sorted({"sympy", "numba", "typer", "matplotlib"} & set(sys.modules)))
+print(sorted({"sympy", "llvmlite", "flint", "typer", "matplotlib"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"

@@ -188,12 +188,6 @@ def hashable(value: Entry) -> Entry:
     return value.field.hashable(value) if isinstance(value, Element) else value
 
 
-def keep_apart(vectors: Sequence[Vector]) -> None:
-    """`Field.keep_apart`, for any vectors."""
-    if field := field_of(chain.from_iterable(vectors)):
-        field.keep_apart(vectors)
-
-
 def published(vector: tuple[E, ...], what: str) -> tuple[E, ...]:
     """For the user, a vector whose scale is a convention that no rational function follows."""
     field = field_of(vector)

@@ -64,4 +64,6 @@ def flats(P: Prepared, k: int) -> dict[Projection, int]:
             weights[flat] += 1 if strict else math.prod(P.counts[points[i]] for i in rows)
         elif strict:
             P.refuse(rows)
+    if P.field and P.coincident == "distinct":
+        P.field.keep_apart([(flat.size, *chain(*flat.matrix)) for flat in weights])
     return weights if P.coincident == "count" else dict.fromkeys(weights, 1)

@@ -13,6 +13,7 @@ if find_spec("matplotlib") is None:
 
 from exacthdd.plot.fields import contours, graph, measures
 from exacthdd.plot.outliers import bagplot, depth_depth
+from exacthdd.plot.paths import path
 from exacthdd.plot.saving import save
 from exacthdd.plot.shapes import approximation, arrangement, hull, space
 
@@ -25,6 +26,7 @@ __all__ = [
     "graph",
     "hull",
     "measures",
+    "path",
     "save",
     "space",
 ]

@@ -122,7 +122,7 @@ def test_bad_arguments():
         (lambda: hdd.PointSet([Decimal("1e-999999999")]), "digits"),
         (lambda: hdd.PointSet([1 << 10**6]), "digits"),
         (lambda: hdd.PointSet([range(100)]), "dimension"),
-        (lambda: hdd.depth([(i, i * i) for i in range(3000)], (0, 0)), "exact_subsets"),
+        (lambda: hdd.PointSet([(i, i * i) for i in range(3000)]).hyperplanes, "exact_subsets"),
         (lambda: hdd.median([(i, i**2, i**3, i**4) for i in range(3000)]), "subsets"),
         (lambda: hdd.median([(i, i * i) for i in range(300)], "brute"), "steps"),
         (lambda: hdd.median([(i, i * i) for i in range(300)], "lines"), "steps"),
