@@ -4,10 +4,10 @@ The ordinary reader decides everything from the first lines. This path then dema
 later line has just their plain form, and gives up at any doubt.
 """
 
-import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +30,9 @@ HEAD_LINES = 500
 _NUMBER = r"[-+]?+(?:[0-9]{1,99}+(?:\.[0-9]{0,99}+)?+|\.[0-9]{1,99}+)(?:[eE][-+]?+[0-9]{1,3}+)?+"
 _MOST_DIGITS = 99 + 99 + 999
 _LABEL = r"[\w.:-]{1,99}+"
-_ONES = str.maketrans("0123456789", "1" * 10)
+# Which digits a text has makes no difference to its form, and with ones for all few forms remain.
+_ONES = bytes.maketrans(b"0123456789", b"1" * 10)
+_CHUNK_LINES = 2**14
 
 
 class Bulk(NamedTuple):
@@ -68,12 +70,11 @@ def read_bulk(content: Content) -> Bulk | None:
     end = len(data)
     while data[end - 1] in b"\r\n":
         end -= 1
-    if not _plain_lines(grid, labels, delimiter, mark).fullmatch(data, start, end):
-        return None
     body = _Body(data, start, end, delimiter, mark)
+    if not body.has_form(_plain_line(grid, labels, delimiter, mark)):
+        return None
     places = [column.number - 1 for column in chosen]
-    doubles = body.doubles(places)
-    texts = [body.texts(column.number - 1) for column in labels]
+    doubles, texts = body.columns(places, [column.number - 1 for column in labels])
     if not np.isfinite(doubles).all() or _needs_a_look(grid, doubles, labels, texts):
         return None
     content.notices += sample.notices
@@ -87,43 +88,77 @@ def read_bulk(content: Content) -> Bulk | None:
     return Bulk(Queries(len(doubles), exact, doubles, first), [c.title for c in chosen], named)
 
 
-def _plain_lines(
+def _plain_line(
     grid: Grid, labels: Sequence[Column], delimiter: str, mark: str
 ) -> re.Pattern[bytes]:
-    """The pattern of lines that hold one bare number or one simple word in each column."""
+    """The pattern of a line that holds one bare number or one simple word in each column."""
     number, words = _NUMBER.replace(r"\.", re.escape(mark)), {c.number - 1 for c in labels}
     word = f'(?:{_LABEL}|"{_LABEL}")'
     cells = [word if j in words else number for j in range(len(grid.names or grid.rows[0].cells))]
     gap = r"[ \t]++" if delimiter == " " else re.escape(delimiter) + " *+"
-    line = f" *+{gap.join(cells)} *+"
-    return re.compile(rf"{line}(?:\r?+\n{line})*+".encode())
+    return re.compile(f" *+{gap.join(cells)} *+\r?".encode())
 
 
 class _Body:
-    """Lines that are known to be plain."""
+    """The lines below the header."""
 
     def __init__(self, data: bytes, start: int, end: int, delimiter: str, mark: str) -> None:
-        self._data = data if mark == "." else data.replace(b",", b".")
-        self._delimiter = None if delimiter == " " else delimiter
+        self._data = data
+        self._spaced = bytes.maketrans((delimiter + mark).encode(), b" .")
         ends = np.flatnonzero(np.frombuffer(data, np.uint8, end - start, start) == ord("\n"))
-        self._starts = np.concatenate([[0], ends + 1, [end - start]]) + start
+        self._starts = np.concatenate([[0], ends + 1, [end - start + 1]]) + start
 
-    def doubles(self, places: list[int]) -> NDArray[np.float64]:
-        """NumPy rounds each number to the nearest double, as `float` does."""
-        return np.loadtxt(self._file(), float, None, self._delimiter, usecols=places, ndmin=2)
+    def _chunks(self) -> Iterator[bytes]:
+        bounds = [*self._starts[:-1:_CHUNK_LINES], self._starts[-1]]
+        return (self._data[start : end - 1] for start, end in pairwise(bounds))
 
-    def texts(self, place: int) -> list[str]:
-        cells = np.loadtxt(self._file(), object, None, self._delimiter, usecols=place)
-        return [cell.strip(' "') for cell in cells.tolist()]
+    def has_form(self, line: re.Pattern[bytes]) -> bool:
+        forms = (set(chunk.translate(_ONES).split(b"\n")) for chunk in self._chunks())
+        return all(all(map(line.fullmatch, some)) for some in forms)
 
-    def _file(self) -> io.TextIOWrapper:
-        file = io.BytesIO(self._data)
-        file.seek(self._starts[0])
-        return io.TextIOWrapper(file, "ascii")
+    def columns(
+        self, numbers: list[int], words: list[int]
+    ) -> tuple[NDArray[np.float64], list[list[str]]]:
+        """The doubles in some columns, and the texts in others."""
+        width, parts = len(self.cells(0)), []
+        texts: list[list[str]] = [[] for _ in words]
+        for chunk in map(self._with_spaces, self._chunks()):
+            if not words:
+                parts.append(nearest_doubles(chunk).reshape(-1, width)[:, numbers])
+                continue
+            cells = chunk.decode().split()
+            columns = (" ".join(cells[j::width]).encode() for j in numbers)
+            parts.append(np.column_stack(list(map(nearest_doubles, columns))))
+            for text, j in zip(texts, words):
+                text += cells[j::width]
+        return np.concatenate(parts), texts
 
     def cells(self, row: int) -> list[str]:
         row = range(len(self._starts) - 1)[row]
-        return self._data[self._starts[row] : self._starts[row + 1]].decode().split(self._delimiter)
+        line = self._data[self._starts[row] : self._starts[row + 1] - 1]
+        return self._with_spaces(line).decode().split()
+
+    def _with_spaces(self, lines: bytes) -> bytes:
+        return lines.translate(self._spaced, b'"')
+
+
+def nearest_doubles(decimals: bytes) -> NDArray[np.float64]:
+    """What `float` gives for each word, in half the time for long decimals.
+
+    The C library rounds each to a long double. Every midpoint between doubles is one, and rounding
+    is monotone, so a second rounding can err only from a midpoint. There `float` decides. The
+    mirror image of `near` in a midpoint is a double, and long doubles compute it exactly.
+    """
+    with np.errstate(all="ignore"):
+        wide = np.fromstring(decimals, np.longdouble, sep=" ")
+        near = wide.astype(np.float64)
+        mirrored = 2 * wide - near
+        doubtful = np.flatnonzero((wide != near) & (mirrored == mirrored.astype(np.float64)))
+    if len(doubtful):
+        is_word = np.frombuffer(b" " + decimals + b" ", np.uint8) > ord(" ")
+        ends = np.flatnonzero(is_word[1:] != is_word[:-1]).reshape(-1, 2)
+        near[doubtful] = [float(decimals[start:end]) for start, end in ends[doubtful]]
+    return near
 
 
 def _needs_a_look(
@@ -133,18 +168,20 @@ def _needs_a_look(
     if not grid.names and str(len(doubles) - 1) in map(str, grid.rows[0].cells[:2]):
         return True  # A count line
     with np.errstate(all="ignore"):
-        if (abs(doubles[:-1].sum(axis=0) - doubles[-1]) < 1e-6 * abs(doubles).sum(axis=0)).all():
+        if all(abs(c[:-1].sum() - c[-1]) < 1e-6 * abs(c).sum() for c in doubles.T):
             return True  # A total
     for column, cells in zip(labels, texts):
-        # Which digits a label has makes no difference to its kind, and few shapes remain.
-        shapes = set("\n".join(cells).translate(_ONES).split("\n"))
-        if any(map(is_summary_word, shapes)):
+        text = " ".join(cells).encode()
+        forms = [form.decode() for form in set(text.translate(_ONES).split())]
+        if any(map(is_summary_word, forms)):
             return True
         if grid.names and all(map(is_saved_index, grid.names[: column.number])):
             continue
         if not any(map(is_numeric, column.cells)):
-            if any(map(is_numeric, shapes)):
+            if any(map(is_numeric, forms)):
                 return True
-        elif not all(map(str.isdecimal, shapes)) or len(set(map(int, cells))) < len(cells):
+        elif not all(form.isdecimal() and len(form) < 19 for form in forms):
+            return True
+        elif not np.diff(np.sort(np.fromstring(text, np.int64, sep=" "))).all():
             return True  # An identifier must hold distinct integers to the end.
     return False

@@ -1,6 +1,7 @@
 """The bulk path gives what the ordinary reader gives, or leaves the file to it."""
 
 import io
+import math
 import random
 from fractions import Fraction
 
@@ -25,6 +26,7 @@ FORMS = [
 @pytest.fixture(autouse=True)
 def _short_head(monkeypatch):
     monkeypatch.setattr(bulk, "HEAD_LINES", 12)
+    monkeypatch.setattr(bulk, "_CHUNK_LINES", 7)
 
 
 def lines_of(line, rng):
@@ -103,3 +105,21 @@ def test_depths_keep_their_bounds_for_text_that_no_double_holds():
     result = hdd.depths(P, table.points)
     x, y = Fraction("1.0000000000000001"), Fraction("1e-400")
     assert abs(Fraction(result.values[0]) - (x + y + (12 - 3 * x - 4 * y) / 5)) <= result.errors[0]
+
+
+def test_a_decimal_beside_a_midpoint_is_rounded_once():
+    rng, decimals = random.Random(3), []
+    doubles = [
+        0.0,
+        5e-324,
+        1.0,
+        1 - 2**-53,
+        *(rng.random() * 2.0**k for k in range(-1070, 999, 41)),
+    ]
+    for x in doubles:
+        middle = (Fraction(x) + Fraction(math.nextafter(x, math.inf))) / 2 * 10**1100
+        decimals += [f"{sign}{middle + step}e-1100" for step in (-1, 0, 1) for sign in "+-"]
+    decimals += ["1.", ".5", "-.5E+1", "1e-999"]
+    assert bulk.nearest_doubles(" ".join(decimals).encode()).tolist() == [
+        float(Fraction(x)) for x in decimals
+    ]
