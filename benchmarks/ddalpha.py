@@ -1,12 +1,10 @@
 """Values beside the exact modes of R's ddalpha."""
 
-import math
-from functools import cache
-
 import numpy as np
 
 import exacthdd as hdd
 from benchmarks.harness import ROOT, heading, report, run_r, sample
+from benchmarks.measures import scaled
 from exacthdd.arithmetic.scalars import homogeneous
 from exacthdd.geometry.polyhedra import Hull
 
@@ -21,19 +19,15 @@ show(peeled); show(peeled)
 NAMES = ("Tukey", "Simplicial", "Mahalanobis", "Oja", "Peeling", "Peeling, by their rule")
 
 
-def on_their_scale(P: hdd.PointSet, q: object) -> list[float]:
-    n, d = len(P), P.dim
-    return [
-        hdd.tukey_depth(P, q) / n,
-        hdd.simplicial_depth(P, q) / math.comb(n, d + 1),
-        float(hdd.mahalanobis_depth(P, q)),
-        float(1 / (1 + hdd.oja_depth(P, q) / math.comb(n, d))),
-        hdd.peeling_depth(P, q) / n,
-        sum(hull.holds(homogeneous(P._query(q))) for hull in corner_layers(P)) / n,
+def on_their_scale(P: hdd.PointSet, queries: np.ndarray) -> np.ndarray:
+    names = ("tukey", "simplicial", "mahalanobis", "oja", "peeling")
+    ours = [
+        scaled(name, hdd.depths(P, queries, measure=name).values, len(P), P.dim) for name in names
     ]
+    hulls, places = corner_layers(P), map(homogeneous, hdd.PointSet(queries))
+    return np.array([*ours, [sum(hull.holds(q) for hull in hulls) / len(P) for q in places]]).T
 
 
-@cache
 def corner_layers(P: hdd.PointSet) -> list[Hull]:
     """ddalpha's rule, exactly: peel one copy of each corner while over d + 1 points remain."""
     remaining, hulls = list(P), []
@@ -73,7 +67,7 @@ def main() -> None:
         if theirs is None:
             return
         P = hdd.PointSet(points)
-        gaps = np.array(theirs).T - [on_their_scale(P, q) for q in queries]
+        gaps = np.array(theirs).T - on_their_scale(P, queries)
         counts = zip((gaps < -1e-9).sum(axis=0), (gaps > 1e-9).sum(axis=0))
         cells = (
             ", ".join(f"{k} {way}" for k, way in zip(pair, ("lower", "higher")) if k) or 0

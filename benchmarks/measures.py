@@ -29,7 +29,10 @@ JOBS = (  # The measure, the points, the dimension, the rows that R is asked for
 )
 
 
-def on_their_scale(measure: str, values: np.ndarray, n: int, dim: int) -> np.ndarray:
+def scaled(measure: str, values: np.ndarray, n: int, dim: int) -> np.ndarray:
+    """Our depths on the scale of ddalpha's."""
+    if measure == "mahalanobis":
+        return values
     if measure == "oja":
         return 1 / (1 + values / math.comb(n, dim))
     return values / (math.comb(n, dim + 1) if measure == "simplicial" else n)
@@ -49,7 +52,7 @@ def main() -> None:
         )
         if found := run_r("ddalpha", script, P=points, Q=points[:rows]):
             theirs, [time] = found
-            ours = on_their_scale(measure, hdd.depths(points, measure=measure).values, n, dim)
+            ours = scaled(measure, hdd.depths(points, measure=measure).values, n, dim)
             # ddalpha leaves the last d + 1 points or fewer unpeeled.
             assert (np.abs(ours[:rows] - theirs) > 1e-9).sum() <= (measure == "peeling") * (dim + 1)
             peer = "ddalpha" + f", scaled from {rows} rows" * (rows < n)

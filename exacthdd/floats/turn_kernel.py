@@ -25,7 +25,7 @@ the digits of the `Grid` otherwise. The doubles are whole numbers that cannot ov
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, reduce
-from operator import add, mul
+from operator import add, mul, or_
 from typing import NamedTuple
 
 from exacthdd.floats.grid import BITS
@@ -86,6 +86,7 @@ class _Vectors:
 
     def fill(self, count: Value) -> None:
         code = self.code
+        self.minors[0, 2] = code.integer(0)
         with code.loop(0, self.plan.dim, 1) as column, code.loop(0, count, 1) as row:
             entry = Variable(_real(code.integer(0)))
             with code.loop(1, self.length + 1, 1, entry) as down:
@@ -119,14 +120,20 @@ class _Vectors:
 
         `minors[s]` is the minor of the first rows on the subset s of the columns. Its last digit
         has the sign. A digit sums fewer than 64 products below 2**56 before it is carried.
-        The empty minor is 1, and the unused digit after it counts the calls.
+        The minors of rows that also began the last call are kept. The empty minor is 1; the unused
+        digits after it hold the number of calls, and the last call's order, or 0 at a new query.
         """
         code, minors, order = self.code, self.minors, len(rows)
         minors[0, 1] += 1
         chosen, whole = minors.below(1 << self.plan.dim), (1 << order) - 1
+        changes = (chosen[1, k] ^ x for k, x in enumerate(columns))
+        same, kept = reduce(or_, changes, minors[0, 2] ^ order) < 1, code.integer(0)
+        minors[0, 2] = code.integer(order)
         for k, (row, column) in enumerate(zip(rows, columns)):
+            same &= chosen[0, k] ^ row < 1
+            kept += _word(same)
             chosen[0, k], chosen[1, k] = row, column
-        with code.loop(1, whole + 1, 1) as subset:
+        with code.loop(1, whole + 1, 1) as subset, code.when(code.call("ctpop", subset) > kept):
             size = code.call("ctpop", subset)
             top, row, sign = size * self.length, chosen[0, size - 1], Variable((size & 1) * 2 - 1)
             _clear(minors, subset, top + 1)
@@ -264,12 +271,12 @@ class _Search:
         """A number with the sign of the other's angle minus the one's.
 
         By Sylvester's identity, the cross product of two images is the axes' own minor times the
-        determinant of all d vectors.
+        determinant of all d vectors. Putting the two last is an even permutation.
         """
         code, keys = self.vectors.code, self.keys
         gap, radius = Variable(keys[0, other] - keys[0, one]), keys[1, one] + keys[1, other]
         with code.when((abs(gap.value) <= radius) & (radius > 0.0), gap):
-            turn = self.vectors.exact_sign([one, other, *flag.axes], flag.columns)
+            turn = self.vectors.exact_sign([*flag.axes, one, other], flag.columns)
             gap.value = _real(turn * flag.orientation * sides[0, one] * sides[0, other])
         return gap.value
 
@@ -312,7 +319,9 @@ class _Search:
                 stop = _least(middle + width.value, count)
                 with code.repeat(lambda: held.value > 0, held, right):
                     one, other = lists[1, held.value - 1], lists[0, right.value]
-                    passes = _both(right.value < stop, lambda: compared(one, other) < 0.0)
+                    asked = (right.value > middle) & (right.value < stop)  # The first has passed.
+                    passes = _both(asked, lambda: compared(one, other) < 0.0)
+                    passes |= right.value <= middle
                     lists[0, right.value - held.value] = code.where(passes, other, one)
                     right.value += _word(passes)
                     held.value -= _word(~passes)

@@ -68,7 +68,7 @@ def _task(
     (queries, share), (digits, count) = task, points.shape
     reals = np.empty((plan.dim + 2, count))
     words = np.zeros((2 * plan.dim + 1, 2 * count + 2), np.int64)
-    minors = np.empty((2**plan.dim + 2, digits + 1), np.int64)
+    minors = np.zeros((2**plan.dim + 2, digits + 1), np.int64)
     out = np.empty(len(queries), np.int64)
     given = points, weights, count, digits // plan.dim, queries, len(queries), share, shares
     return out, count_around(plan)(*given, reals, words, minors, out)

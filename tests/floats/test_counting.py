@@ -106,6 +106,11 @@ def test_vectors_that_are_all_but_parallel():
         assert_counts((along + long.integers(-2, 3, (9, 3))).tolist(), [(0, 0, 0)])
 
 
+def test_no_minor_is_kept_from_one_query_to_the_next():
+    big = 2**70
+    assert_counts([(big, big), (-big, -big)], [(0, 1), (0, 0), (1, 0), (1, 1)])
+
+
 def test_floats_decide_easy_signs_and_digits_the_rest():
     rng = np.random.default_rng(0)
     for easy in (rng.normal(size=(30, 3)), rng.integers(4, size=(30, 3)) * Fraction(10**20, 7)):
