@@ -57,7 +57,10 @@ def compare(job: str, ours: float, peer: str, theirs: float, target: str) -> Non
 
 
 def sample(kind: str, n: int, dim: int, seed: int = 0) -> Any:
-    """Seeded points: gaussian, heavy-tailed, clustered or lattice."""
+    """Seeded points: gaussian, heavy-tailed, clustered, lattice, symmetric, collinear or outliers.
+
+    Of the collinear ones, 15 in 16 lie on a line, or in more dimensions on a hyperplane.
+    """
     rng = np.random.default_rng([seed, n, dim])
     if kind == "heavy-tailed":
         return rng.standard_cauchy((n, dim))
@@ -67,7 +70,17 @@ def sample(kind: str, n: int, dim: int, seed: int = 0) -> Any:
         )
     if kind == "lattice":
         return rng.integers(math.ceil(n ** (1 / dim)), size=(n, dim)).astype(float)
-    return rng.normal(size=(n, dim))
+    if kind in ("symmetric", "collinear"):
+        points = rng.integers(-(10**6), 10**6, (n, dim)).astype(float)
+        if kind == "symmetric":
+            return np.vstack([points[: n // 2], -points[: n // 2], np.zeros((n % 2, dim))])
+        flat = points[math.ceil(n / 16) :]
+        flat[:, -1] = 2 * flat[:, 0] + 1
+        return points
+    points = rng.normal(size=(n, dim))
+    if kind == "outliers":
+        points[:3] *= [[1e6], [1e30], [1e99]]
+    return points
 
 
 def isolated(module: str, function: str, *arguments: object) -> tuple[Any, float]:

@@ -1,4 +1,4 @@
-"""Certified medians of very large sets, each in a new process."""
+"""Certified medians of very large sets, each in a new process, with its compilation."""
 
 import math
 
@@ -7,10 +7,9 @@ from benchmarks.harness import duration, heading, isolated, report, sample, seco
 
 
 def timed(kind: str, n: int, dim: int) -> tuple[float, int, int]:
-    hdd.median(sample("gaussian", 200, 2))  # Loads the kernel.
     points, results = sample(kind, n, dim), []
     time = seconds(
-        lambda: results.append(hdd.median(points)), 1 if math.comb(n, dim) > 10**7 else 5
+        lambda: results.append(hdd.median(points)), 1 if math.comb(n, dim) > 10**7 else 3
     )
     return time, results[0].effort.exact_subsets, results[0].effort.exact_signs
 

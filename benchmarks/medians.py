@@ -81,7 +81,7 @@ def main() -> None:
 
     triangle = (
         "import sys, exacthdd; exacthdd.median([(0, 0), (4, 0), (0, 3)]).point;"
-        "assert not {'sympy', 'numba'} & set(sys.modules)"
+        "assert not {'sympy', 'llvmlite'} & set(sys.modules)"
     )
     ours, theirs = (
         seconds(lambda code=code: subprocess.run([sys.executable, "-c", code], check=True), 15)

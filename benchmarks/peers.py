@@ -1,5 +1,7 @@
 """What one would write with NumPy and SciPy. It proves nothing."""
 
+from collections.abc import Callable
+from functools import cache
 from itertools import combinations
 from typing import Any
 
@@ -45,3 +47,35 @@ def blocked_depths(rows: Any, queries: Any, block: tuple[int, int] = (64, 1024))
             tile = lifted[first : first + block[0]] @ columns
             values[first : first + block[0]] += np.abs(tile, out=tile).sum(axis=1)
     return values
+
+
+def one_depth(points: Any, query: Any) -> float:
+    """A planar depth as one double."""
+    first, second = np.triu_indices(len(points), 1)
+    x, y = (np.asarray(points, dtype=float) - query).T.copy()
+    a, b, c, d = x[first], y[first], x[second], y[second]
+    return float((np.abs(a * d - b * c) / np.sqrt((a - c) ** 2 + (b - d) ** 2)).sum())
+
+
+def bare_pass(points: Any) -> tuple[float, float]:
+    """The sum of the signed unit normals at the origin, with fast-math and no bounds."""
+    return _bare_kernel()(*points.T.copy())
+
+
+@cache
+def _bare_kernel() -> Callable[..., tuple[float, float]]:
+    import numba
+
+    @numba.njit(fastmath=True, error_model="numpy")
+    def kernel(x: Any, y: Any) -> tuple[float, float]:
+        across = up = 0.0
+        for i in range(len(x)):
+            later_x, later_y = x[i + 1 :], y[i + 1 :]
+            for j in range(len(later_x)):
+                a, b = y[i] - later_y[j], later_x[j] - x[i]
+                scale = np.copysign(1 / np.sqrt(a * a + b * b), a * x[i] + b * y[i])
+                across += a * scale
+                up += b * scale
+        return across, up
+
+    return kernel

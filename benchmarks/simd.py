@@ -1,34 +1,35 @@
-"""Count the packed-double instructions in freshly compiled kernels (x86-64)."""
+"""Compilation times of the kernels, and their packed-double instructions (x86-64)."""
 
-import os
 import re
-import tempfile
+import time
+
+from llvmlite import binding
 
 import exacthdd as hdd
-from benchmarks.harness import heading, isolated, report, sample
+from benchmarks.harness import duration, heading, isolated, report, sample
+from exacthdd.floats import machine
 
 
-def counted() -> dict[str, list[int]]:
-    with tempfile.TemporaryDirectory() as os.environ[
-        "NUMBA_CACHE_DIR"
-    ]:  # Cached code has no listing.
-        hdd.depths(sample("gaussian", 200, 2))
-    from exacthdd.floats import query_kernel, subset_kernel
+def counted(n: int, dim: int) -> dict[str, list[object]]:
+    found, compile_kernel = {}, machine._compiled
 
-    kernels = (
-        subset_kernel._cofactors,
-        subset_kernel._rows,
-        subset_kernel._fold,
-        query_kernel.sweep,
-    )
-    listings = {k.__name__: k.inspect_asm(k.signatures[0]) for k in kernels}
-    return {
-        name: [len(re.findall(rf"pd\s.*{size}mm", text)) for size in "zyx"]
-        for name, text in listings.items()
-    }
+    def listed(function: object) -> object:
+        start, entry = time.perf_counter(), compile_kernel(function)
+        elapsed = time.perf_counter() - start
+        target = binding.Target.from_default_triple().create_target_machine(*machine._processor())
+        text = target.emit_assembly(binding.parse_assembly(str(function.module)))
+        widths = [len(re.findall(rf"pd\s.*{size}mm", text)) for size in "zyx"]
+        found[function.name] = [duration(elapsed), *widths]
+        return entry
+
+    machine._compiled = listed
+    points = sample("gaussian", n, dim)
+    f"{hdd.median(points).depth:.40g}", hdd.depths(points, points[:1])
+    return found
 
 
 def main() -> None:
-    heading("Packed-double instructions", "Kernel", "512-bit", "256-bit", "128-bit")
-    for name, counts in isolated(__name__, "counted")[0].items():
-        report(f"`{name}`", *counts)
+    heading("Kernels", "Kernel", "d", "LLVM's time", "512-bit", "256-bit", "128-bit")
+    for n, dim in ((2900, 2), (102, 4)):
+        for name, cells in isolated(__name__, "counted", n, dim)[0].items():
+            report(f"`{name}`", dim, *cells)

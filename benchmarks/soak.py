@@ -1,69 +1,74 @@
-"""A long seeded run of the compiled float path against exact depths."""
+"""A long seeded run of the float path and the streamed digits against exact values."""
 
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
-from exacthdd.measures.distance import depth_function
 from gmpy2 import mpq
 
 import exacthdd as hdd
 from benchmarks.harness import heading, report
-from exacthdd.floats import evaluation, sources
+from exacthdd.floats.folding import Box
+from exacthdd.floats.sources import source_of
+from exacthdd.geometry.pointset import prepared
+from exacthdd.workers import Crew
+from tests.floats.test_bounds import assert_fold_holds
 from tests.hard_data import KINDS, hard_case
+from tests.paths import forced, streamed
 
-SETS, QUERIES = 56, 500
+SHAPES = {2: (9, 24), 3: (6, 16), 4: (6, 8), 5: (7, 3), 6: (7, 2), 7: (8, 1), 8: (9, 1), 9: (10, 1)}
+"""For each dimension, the points in a set and the sets of each kind."""
+QUERIES = 60
 
 
-def soaked(kind: str) -> tuple[Counter[str], float]:
-    # Small sets keep the exact side affordable, so send even them through the kernels.
-    sources.TABLE_SUBSETS = evaluation.TABLE_SUBSETS = 0
-    counts: Counter[str] = Counter()
-    tightest = 0.0
-    for seed, (n, dim) in product(range(SETS), ((9, 2), (6, 3), (6, 4))):
+def soaked(dim: int) -> tuple[Counter[str], float]:
+    """Small sets keep the exact side affordable, so even they are sent through the kernels."""
+    counts, tightest, (n, sets) = Counter[str](), 0.0, SHAPES[dim]
+    for kind, seed in product(KINDS, range(sets)):
         points, queries = hard_case(kind, seed, n, dim, QUERIES)
-        P = hdd.PointSet(points, ("decimal", "binary")[seed % 2])
-        if P.affine_dim < dim - 1:
+        P = hdd.PointSet(points, ("decimal", "binary")[(seed + dim) % 2])
+        if P.affine_dim < dim:
             continue
-        result, exact = hdd.depths(P, queries, threads=1), depth_function(P)
+        with forced("careful"):
+            result = hdd.depths(P, queries, threads=1)
         for q, value, error in zip(queries, result.values.tolist(), result.errors.tolist()):
-            miss = abs(exact(P._query(q)) - mpq(value))
+            miss = abs(hdd.depth(P, q) - mpq(value))
             counts["violations"] += not miss <= mpq(error) <= mpq(1e-9) * mpq(value)
             if error and not result.exact_queries:
                 tightest = max(tightest, float(miss) / error)
         counts.update(values=QUERIES, queries=result.exact_queries, subsets=result.exact_subsets)
+        with streamed(compiled=dim <= 3 and seed < 2):
+            low, high = hdd.depth(P, queries[0]).enclosure(170)
+        counts.update(digits=1, violations=not low <= hdd.depth(P, queries[0]) <= high)
+        if dim <= 6:  # The definition's determinants take d! steps.
+            counts.update(folds=3, violations=failed_folds(P))
     return counts, tightest
+
+
+def failed_folds(P: hdd.PointSet) -> int:
+    failures = 0
+    with forced("quick"):
+        source = source_of(prepared(P), "count", 2.0**-20)
+        for j, size in enumerate((1e-3, 0.0, 1e-13)):
+            box = Box(source.frame.doubles[0][:, j].copy(), size * source.frame.spread)
+            try:
+                assert_fold_holds(source, box, source.fold(box, Crew()))
+            except AssertionError:
+                failures += 1
+    return failures
 
 
 def main() -> None:
     heading(
         "Bounds against exact values",
-        "Data",
-        "Values",
-        "Violations",
+        *("d", "Values", "Folds", "Enclosures", "Violations", "Exact queries", "Exact subsets"),
         "Largest miss / bound",
-        "Exact queries",
-        "Exact subsets",
     )
-    total: Counter[str] = Counter()
+    names, total = ("values", "folds", "digits", "violations", "queries", "subsets"), Counter[str]()
     with ProcessPoolExecutor() as pool:
-        for kind, (counts, tightest) in zip(KINDS, pool.map(soaked, KINDS)):
+        for dim, (counts, tightest) in zip(SHAPES, pool.map(soaked, SHAPES)):
             total.update(counts)
-            report(
-                kind,
-                f"{counts['values']:,}",
-                counts["violations"],
-                f"{tightest:.2g}",
-                f"{counts['queries']:,}",
-                f"{counts['subsets']:,}",
-            )
-    report(
-        "all",
-        f"{total['values']:,}",
-        total["violations"],
-        "",
-        f"{total['queries']:,}",
-        f"{total['subsets']:,}",
-    )
+            report(dim, *(f"{counts[name]:,}" for name in names), f"{tightest:.2g}")
+    report("all", *(f"{total[name]:,}" for name in names), "")
     if total["violations"]:
         raise SystemExit("a bound was violated")

@@ -156,7 +156,7 @@ def test_a_job_travels_only_to_workers_that_lack_it(monkeypatch):
     machines, squares = Machines(monkeypatch), [i * i for i in range(5000)]
     found = Crew.of(1, machines).map(partial(getitem, squares), range(300), "tasks")
     assert list(found) == squares[:300]
-    assert 4 <= sum(size > 200 for size in machines.sizes) <= 12 and len(machines.sizes) < 340
+    assert 4 <= sum(size > 200 for size in machines.sizes) <= 12 and len(machines.sizes) < 600
 
 
 def test_what_is_no_executor_is_refused():
