@@ -4,7 +4,8 @@ Each lane holds one stem, the first d − 1 points of a subset, whose minors are
 loop then tries each later point with all the lanes. Both kernels take the same arguments:
 
 - `points`, a `point_table`, transposed;
-- `stems`, their points; `labels`, each one's last point, and the name of its subset with point 0;
+- `stems`, their points; `labels`, each one's last point, in rising order, and the name of its
+  subset with point 0;
 - `count` stems, each taken with the points in range(starts[stem], stop, step);
 - `settings`: the box's centre, its radii, the axes' scales σ and the hardness;
 - `kept`, which receives the forms that are not folded, above their names. Their number is returned;
@@ -55,33 +56,42 @@ class _Pass:
         self.centre, self.radius, self.scales = (given[i * dim : (i + 1) * dim] for i in range(3))
         self.hardness, self.end = given[-1], Variable(code.integer(0))
         for j in range(3 * dim + 4):
-            sums[j, 0] = code.zeros()
+            sums[j, 0] = code.zeros(LANES)
 
     @contextmanager
     def stems(self) -> Iterator[tuple[list[Corner], Value]]:
         """A loop over vectors of stems: their points, and the first that may follow them."""
         code, fields, order = self.code, self._fields, self.recipe.dim - 1
         stems, labels, starts, count = self._inputs
-        with code.loop(0, count, LANES, self.end) as first:
-            with code.loop(0, LANES, 1) as lane, code.loop(0, order, 1) as member:
+        with code.loop(0, count, code.width, self.end) as first:
+            with code.loop(0, code.width, 1) as lane, code.loop(0, order, 1) as member:
                 index = stems[member, first + lane]
                 for field in range(fields):
                     self._scratch[member * fields + field, lane] = self._points[index, field]
             entries = _arrays([self._scratch.lanes(i) for i in range(order * fields)])
             corners = [Corner.of(entries[i * fields : (i + 1) * fields]) for i in range(order)]
             self._last, self._name = labels.lanes(0, first), labels.lanes(1, first)
+            self._latest = labels[0, first + (code.width - 1)]
             yield corners, starts[0, first]
 
-    def point(self, index: Value) -> tuple[Corner, Value]:
-        """A point, and the lanes whose stems it may follow."""
-        self._number = self.code.emit("sitofp", index, DOUBLE)
-        entries = _arrays([self._points[index, field] for field in range(self._fields)])
-        return Corner.of(entries), self._last < self._number
+    @contextmanager
+    def runs(self, start: Value) -> Iterator[tuple[Value, Value, Value]]:
+        """A loop over runs of at most RUN points: start, stop, and whether all lanes may take them."""
+        code, first = self.code, Variable(start)
+        with code.repeat(lambda: first.value < self.stop, first, self.end):
+            is_whole = self._latest < code.emit("sitofp", first.value, DOUBLE)
+            stop = first.value + code.where(is_whole, self.step * _RUN, self.step)
+            yield first.value, code.where(stop < self.stop, stop, self.stop), is_whole
+            first.value = stop
 
-    def take(self, subsets: Span, wanted: Value) -> None:
-        """Make the forms of the wanted lanes. Fold them, or keep them with their names below."""
-        code, dim = self.code, self.recipe.dim
-        form = subsets.form(cast(Doubles, self.hardness))
+    def point(self, index: Value) -> Corner:
+        return Corner.of(_arrays([self._points[index, field] for field in range(self._fields)]))
+
+    def take(self, stem: Span, index: Value, chosen: Value | None = None) -> None:
+        """Make the forms with a point, in the lanes that it may follow. Fold them, or keep them."""
+        code, dim, number = self.code, self.recipe.dim, self.code.emit("sitofp", index, DOUBLE)
+        wanted = self._last < number if chosen is None else (self._last < number) & chosen
+        form = stem.through(self.point(index)).form(cast(Doubles, self.hardness))
         value, reach = _values(clearance(form, _arrays(self.centre), _arrays(self.radius)))
         entries, missed = _values(form), wanted & (abs(value) > reach)
         with code.when(missed.bits() > 0):
@@ -95,7 +105,7 @@ class _Pass:
             self.sums[place, 0] = self.sums.lanes(place) + code.where(wanted & ~spans, 1.0, 0.0)
             wanted &= spans
         with code.when((wanted & ~missed).bits() > 0, self.end):
-            vectors = [*entries, self._name + self._number]
+            vectors = [*entries, self._name + number]
             self.end.value = code.append(vectors, wanted & ~missed, self._kept, self.end.value)
 
     def add(self, terms: Sequence[Value], errors: Sequence[Value]) -> None:
@@ -116,8 +126,7 @@ def fold_carefully(code: Code, recipe: Recipe, *arguments: Memory) -> Value:
     with state.stems() as (corners, start):
         stem = Span.of(recipe, *corners)
         with code.loop(start, state.stop, state.step, state.end) as j:
-            point, wanted = state.point(j)
-            state.take(stem.through(point), wanted)
+            state.take(stem, j)
     return state.end.value
 
 
@@ -132,7 +141,7 @@ def fold_quickly(code: Code, recipe: Recipe, *arguments: Memory) -> Value:
     1. The last edge is δ = high − high₀. Its error is at most 2U·σⱼ·g + 2**-999, so m = σⱼ·g
        serves.
     2. Then Eⱼ = Kⱼ·g, where Kⱼ belongs to the stem. Adding FLOOR to it stands for TINY.
-    3. A subset with ρ = g·ΣKⱼ / ‖w‖ ≥ 2**-20 fails; so the others have ‖w‖ > 2**-400, and TINY in
+    3. Step 5 passes only subsets with ρ = ΣEⱼ / ‖w‖ < 2**-20. They have ‖w‖ > 2**-400, so TINY in
        ‖w‖² is far below one rounding. Volumes divide by nothing and need no ρ. A run of at most RUN
        terms is added plainly. With the 1.5·d + 3 roundings of a term and two to spare, the run's
        sum Gⱼ is within eⱼ = Σ (Eⱼ·weight/‖w‖ + (ρ + (RUN + 2d + 5)·U)·|Aⱼ|) of the true one.
@@ -142,7 +151,9 @@ def fold_quickly(code: Code, recipe: Recipe, *arguments: Memory) -> Value:
        Computing w·t adds d·U·|w|·|t|. So with p = r + (d + 1)·U·(|t| + |high₀|) + TINY, a value
        above |w|·p + E·(|t| + p) has the true sign on the whole box. Adding g·FLOOR³ covers
        underflow.
+       The test adds 2**20·ΣEⱼ·Σ(|tⱼ| + pⱼ) too. As |w·t| ≤ ‖w‖·Σ|tⱼ|, that bounds ρ.
     """
+    code.fit_registers()
     state, dim = _Pass(code, recipe, *arguments), recipe.dim  # type: ignore[arg-type]
     with state.stems() as (corners, start):
         stem = Span.of(recipe._replace(exact=False), *corners)
@@ -158,33 +169,30 @@ def fold_quickly(code: Code, recipe: Recipe, *arguments: Memory) -> Value:
             ((abs(t) + abs(x)) * ((dim + 1) * U) + r + TINY) * INFLATE
             for t, x, r in zip(away, base, state.radius)
         ]
-        doubt = (inner(factors, [abs(t) + p for t, p in zip(away, pads)]) + FLOOR**3) * INFLATE
-        factor, stride = sum(factors[1:], factors[0]), state.step * _RUN
-        with code.loop(start, state.stop, stride, state.end) as first:
+        factor, spans = sum(factors[1:], factors[0]), [abs(t) + p for t, p in zip(away, pads)]
+        doubt = (inner([k + factor * 2.0**20 for k in factors], spans) + FLOOR**3) * INFLATE
+        with state.runs(start) as (first, stop, is_whole):
             totals, errors = ([Variable(code.zeros()) for _ in range(dim)] for _ in range(2))
-            sized = Variable(code.zeros())
-            stop = code.where(first + stride < state.stop, first + stride, state.stop)
+            sized, margin = Variable(code.zeros()), code.where(is_whole, doubt, np.inf)
             with code.loop(first, stop, state.step, state.end, sized, *totals, *errors) as j:
-                point, wanted = state.point(j)
+                point = state.point(j)
                 size, scale = _values([point.size + stem.base.size, point.weight])
                 edge = [x - y for x, y in zip(_values(point.high), base)]
                 normal = normal_of(expanded(minors, edge))
                 value, lengths = inner(normal, away), [abs(w) for w in normal]
-                missed = abs(value) > inner(lengths, pads, doubt * size)
+                missed = abs(value) > inner(lengths, pads, margin * size)
                 ratio = code.filled((_RUN + 2 * dim + 5) * U)
                 if not recipe.volume:
                     inverse = 1.0 / code.call("sqrt", inner(normal, normal, code.filled(TINY)))
                     scale, ratio = scale * inverse, ratio + factor * size * inverse
-                    missed &= ratio < 2.0**-20
-                scale = code.where(wanted & missed, scale, 0.0)
+                scale = code.where(missed, scale, 0.0)
                 signed, ratio = code.call("copysign", scale, value), ratio * scale
                 sized.value += size * scale
                 for total, error, w, length in zip(totals, errors, normal, lengths):
                     total.value += signed * w
                     error.value += ratio * length
-                with code.when((wanted & ~missed).bits() > 0, state.end):
-                    whole = stem._replace(recipe=recipe).through(state.point(j)[0])
-                    state.take(whole, wanted & ~missed)
+                with code.when(missed.bits() < 2**code.width - 1, state.end, rare=True):
+                    state.take(stem._replace(recipe=recipe), j, ~missed)
             [weight] = _values([stem.weight])
             slopes = [(total.value * weight).rounded() for total in totals]
             alphas = [(e.value + k * sized.value) * weight for e, k in zip(errors, factors)]

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from exacthdd.floats.bounds import INFLATE, Doubles, Indices, U
 from exacthdd.floats.forms import clearance
 
-_BLOCK = 16
+_BLOCK = 32
+_CHUNK = 2**13
+"""So many forms stay in the processor's cache."""
 
 
 class Box(NamedTuple):
@@ -71,15 +73,23 @@ class Fold(NamedTuple):
 
         Blocks of k terms are added plainly, which costs at most k·U of their sizes.
         """
-        size = len(self.linear)
+        size, count = len(self.linear), len(self.names)
+        if count > _CHUNK:
+            chunks = (slice(i, i + _CHUNK) for i in range(0, count, _CHUNK))
+            parts = [Fold.of(self.forms[:, c], self.names[c]).onto(box) for c in chunks]
+            return Fold.joined(
+                [self._replace(forms=self.forms[:, :0], names=self.names[:0]), *parts]
+            )
         with np.errstate(invalid="ignore", over="ignore"):
             values, reach = clearance(list(self.forms), list(box.centre), list(box.radius))
             missed = np.abs(values) > reach
         if not missed.any():
             return self
-        terms = self.forms[:size] * np.where(missed, np.copysign(1.0, values), 0.0)
+        terms = self.forms[:size] * np.copysign(missed * 1.0, values)
         blocks = np.add.reduceat(terms, np.arange(0, len(missed), _BLOCK), axis=1)
-        error = self.forms[size:].sum(axis=1, where=missed) + _BLOCK * U * np.abs(terms).sum(axis=1)
+        error = np.einsum("ij,j->i", self.forms[size:], missed * 1.0) + _BLOCK * U * np.abs(
+            terms
+        ).sum(axis=1)
         linear, error = summed(
             np.column_stack([self.linear, blocks]), np.column_stack([self.error, error])
         )

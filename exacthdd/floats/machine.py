@@ -146,9 +146,9 @@ class Memory:
         """The value of any type that starts at an entry."""
         return Value(self.code, self.code.builder.load(self._pointer(row, column, kind), align=8))
 
-    def lanes(self, row: Operand, column: Operand = 0, width: int = LANES) -> Value:
+    def lanes(self, row: Operand, column: Operand = 0, width: int = 0) -> Value:
         """The vector of doubles that starts at an entry."""
-        return self.load(row, column, ir.VectorType(DOUBLE, width))
+        return self.load(row, column, ir.VectorType(DOUBLE, width or self.code.width))
 
     def __getitem__(self, place: tuple[Operand, Operand]) -> Value:
         return self.load(*place, self._start.type.pointee)
@@ -165,7 +165,11 @@ class Code:
     """The kernel that is being written."""
 
     def __init__(self, builder: ir.IRBuilder) -> None:
-        self.builder = builder
+        self.builder, self.width = builder, LANES
+
+    def fit_registers(self) -> None:
+        """Let a vector be one register. That is faster, but sums then depend on the processor."""
+        self.width = LANES if "+avx512f" in _processor()[1].split(",") else LANES // 2
 
     def emit(self, instruction: str, *operands: object) -> Value:
         """One instruction, by its name in llvmlite's `IRBuilder`."""
@@ -185,8 +189,8 @@ class Code:
     def integer(self, value: int) -> Value:
         return Value(self, WORD(value))
 
-    def zeros(self, width: int = LANES) -> Value:
-        return Value(self, ir.VectorType(DOUBLE, width)(None))
+    def zeros(self, width: int = 0) -> Value:
+        return Value(self, ir.VectorType(DOUBLE, width or self.width)(None))
 
     def filled(self, value: Operand) -> Value:
         return self.alike(self.zeros(), value)[1]
@@ -243,10 +247,10 @@ class Code:
             index.value += step
 
     @contextmanager
-    def when(self, condition: Value, *changed: Variable) -> Iterator[None]:
-        """An `if`."""
+    def when(self, condition: Value, *changed: Variable, rare: bool = False) -> Iterator[None]:
+        """An `if`. The code around a rare one keeps the registers."""
         before, old = self.builder.block, [variable.value for variable in changed]
-        with self.builder.if_then(condition.raw):
+        with self.builder.if_then(condition.raw, False if rare else None):
             yield
             inside = self.builder.block
         for variable, value in zip(changed, old):
@@ -267,7 +271,7 @@ class Code:
             return end + self.call("ctpop", chosen.bits())
         bits = chosen.bits()
         if "+avx2" in features:
-            for half in (0, 4):
+            for half in range(0, self.width, 4):
                 some = bits >> half & 15
                 order = self._front_order(some)
                 for j, vector in enumerate(vectors):
@@ -278,7 +282,7 @@ class Code:
                     )
                 end += self.call("ctpop", some)
             return end
-        for lane in range(LANES):
+        for lane in range(self.width):
             for j, vector in enumerate(vectors):
                 out[j, end] = self.emit("extract_element", vector, _INDEX(lane))
             end += bits >> lane & 1

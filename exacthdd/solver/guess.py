@@ -1,7 +1,8 @@
-"""A guess at the median by sampling and folding. Nothing here is trusted: it only saves time."""
+"""A guess at the median by sampling and folding. A wrong one costs only time."""
 
 import math
 from collections.abc import Iterable
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +12,15 @@ from exacthdd.floats.folding import Box, Fold, combined
 from exacthdd.floats.sources import Source
 from exacthdd.workers import Crew
 
+Guess: TypeAlias = tuple[Doubles, Box, Fold]
+"""A point, a box around it, and the fold of all the forms on that box."""
+
 _GROWTH = 16
 _RETRIES = 12
 _NOISE = 2.0**-44
 
 
-def guessed(source: Source, crew: Crew) -> tuple[Doubles, Box, Fold]:
+def guessed(source: Source, crew: Crew) -> Guess:
     """A point near a median, a box around it, and the fold of all the forms on that box.
 
     Each sample is solved on the box that the one before suggests, and is 16 times as large.
@@ -27,7 +31,7 @@ def guessed(source: Source, crew: Crew) -> tuple[Doubles, Box, Fold]:
         strides.insert(0, strides[0] * _GROWTH)
     box = Box(np.zeros(dim), 8 * spread)
     for stride in strides[:-1]:
-        point, used, fold, thinning = _solved(source, box, crew, stride)
+        point, used, fold, thinning, _ = _solved(source, box, crew, stride)
         crossing = 2.8 * dim * math.sqrt(source.size / stride) / thinning
         trusted = _trusted_box(fold, point, used, spread, crossing)
         # The last move is one error of a sample 4 times as noisy.
@@ -35,27 +39,33 @@ def guessed(source: Source, crew: Crew) -> tuple[Doubles, Box, Fold]:
         box = Box(point, np.maximum(trusted.radius, move))
     crossing = math.inf
     while True:
-        point, box, fold, thinning = _solved(source, box, crew, 1)
+        point, box, fold, thinning, innermost = _solved(source, box, crew, 1)
         if thinning == 1:
-            return point, box, fold
+            return innermost
         # Only the crossing forms were thinned, so this point is far better than a sample's.
         before, crossing = crossing, thinning * len(fold.names)
-        del fold
+        del fold, innermost
         box = Box(point, box.radius / 8)
         if 2 * crossing > before:  # They pass through the point itself: all are needed.
             return point, box, source.fold(box, crew)
 
 
-def _solved(source: Source, box: Box, crew: Crew, stride: int) -> tuple[Doubles, Box, Fold, int]:
-    """A minimiser, a box that was widened until it held one, its fold, and that fold's thinning."""
+def _solved(
+    source: Source, box: Box, crew: Crew, stride: int
+) -> tuple[Doubles, Box, Fold, int, Guess]:
+    """A minimiser, a box that was widened until it held one, its fold, and that fold's thinning.
+
+    Last comes the same point with the smallest box that was tried around it.
+    """
     retry = 0
     while True:
         fold, thinning = _thinned(source.parts(box, crew, stride), _form_budget(source))
-        point = _narrowed(fold, box, source.frame.spread)
+        innermost = _narrowed(fold, box, source.frame.spread)
+        point = innermost[0]
         touched = _touched(point, box)
         if not touched.any() or retry == _RETRIES:
-            return point, box, fold, thinning
-        del fold  # Before the next one is made
+            return point, box, fold, thinning, innermost
+        del fold, innermost  # Before the next one is made
         box, retry = Box(point, box.radius * np.where(touched, 3.0 + retry**3, 2.0)), retry + 1
 
 
@@ -89,33 +99,35 @@ def _thinned(parts: Iterable[Fold], budget: int) -> tuple[Fold, int]:
     return Fold.joined(kept), step
 
 
-def _narrowed(fold: Fold, box: Box, spread: Doubles) -> Doubles:
+def _narrowed(fold: Fold, box: Box, spread: Doubles) -> Guess:
     """A minimiser in the box. Where the forms are many, an eighth of them suggest a smaller box.
 
     That eighth is tilted to have the gradient of all at the centre, which removes most of its
     noise.
     """
     dim, count = len(box.centre), len(fold.names)
-    share = 16 * dim / math.sqrt(count + 1)
-    if share > 1 / 3:
-        return _minimiser(fold, box, spread)
+    share = 12 * dim / math.sqrt(count + 1)
+    if share > 0.4:
+        return _minimiser(fold, box, spread), box, fold
 
     def gradient(forms: Doubles) -> Doubles:
         return combined(np.sign(combined(box.centre, forms[:dim]) + forms[dim]), forms[: dim + 1].T)
 
     fewer = _every(8, fold)
     fewer = fewer._replace(linear=fold.linear + gradient(fold.forms) - gradient(fewer.forms))
-    near = _narrowed(fewer, box, spread)
-    for radius in (share * box.radius, min(3 * share, 0.5) * box.radius):
-        room = box.radius - radius
+    near = _narrowed(fewer, box, spread)[0]
+    for radius in (share * box.radius, min(3 * share, 0.6) * box.radius):
+        room = box.radius - 1.0001 * radius
         small = Box(np.clip(near, box.centre - room, box.centre + room), radius)
+        if not box.holds(small.centre.tolist(), radius):
+            break
         inner = fold.onto(small)
         if 3 * len(inner.names) > 2 * count:
             break
-        near = _narrowed(inner, small, spread)
+        near, *_ = found = _narrowed(inner, small, spread)
         if not (_touched(near, small) & ~_touched(near, box)).any():
-            return near
-    return _minimiser(fold, box, spread)
+            return found
+    return _minimiser(fold, box, spread), box, fold
 
 
 def _trusted_box(fold: Fold, point: Doubles, box: Box, spread: Doubles, crossing: float) -> Box:
