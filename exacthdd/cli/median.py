@@ -90,7 +90,7 @@ def median(
         }
         if certificate is not None:
             assert isinstance(best, hdd.Median)
-            write_json(certificate, best.certificate)
+            write_json(certificate, best.certify(digits))
             notice(f"wrote the certificate {certificate}")
     lines = [f"median: {point_text(best.point)}"]
     if not all(isinstance(x, mpq) and x.denominator == 1 for x in best.point):

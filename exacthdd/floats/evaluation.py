@@ -9,7 +9,7 @@ import numpy as np
 
 from exacthdd.floats.bounds import INFLATE, LANES, Doubles, U
 from exacthdd.floats.folding import combined
-from exacthdd.floats.makers import CompiledMaker, ExactMaker
+from exacthdd.floats.irrational import RoundedForms
 from exacthdd.floats.sources import Source
 from exacthdd.floats.tree import Tree
 from exacthdd.geometry.subsets import Tile
@@ -38,7 +38,7 @@ class _Sums(NamedTuple):
 
 
 def evaluated(
-    source: Source,
+    source: Source | RoundedForms,
     queries: Doubles,
     doubts: Doubles,
     rtol: float,
@@ -59,7 +59,7 @@ def evaluated(
     dim = len(queries)
     job = _Job(source, queries, 1024 if rtol > 1e-11 else 128)
     size = _TILE if source.size > 8 * _TILE else _TILE // 4  # So that threads finish together
-    runs = source.subsets.tasks(min(source.maker.tile_size, size), _TASKS)
+    runs = source.runs(size, _TASKS)
     tasks = [(slab, tiles) for slab in range(len(job.trees) or 1) for tiles in runs]
     crew = Crew(threads if job.trees else 1, executor)
     totals: dict[int, _Sums] = {}
@@ -94,11 +94,11 @@ def _added(left: _Sums, right: _Sums) -> _Sums:
 class _Job:
     """The points and the queries, as a worker needs them."""
 
-    def __init__(self, source: Source, queries: Doubles, block: int) -> None:
-        self._maker: ExactMaker = source.maker
+    def __init__(self, source: Source | RoundedForms, queries: Doubles, block: int) -> None:
+        self._maker = source.maker
         self._block, count = block, queries.shape[1]
         self.trees: list[Tree] = []
-        if isinstance(source.maker, CompiledMaker) or source.size * count > ARRAY_PAIRS:
+        if source.is_compiled or source.size * count > ARRAY_PAIRS:
             slabs = (queries[:, i : i + _SLAB] for i in range(0, count, _SLAB))
             self.trees = [Tree.of(slab, source.frame.spread) for slab in slabs]
         self._queries = queries[:, :0] if self.trees else queries

@@ -76,7 +76,7 @@ class _Pass:
 
     @contextmanager
     def runs(self, start: Value) -> Iterator[tuple[Value, Value, Value]]:
-        """A loop over runs of at most RUN points: start, stop, and whether all lanes may take them."""
+        """A loop over runs of up to RUN points: start, stop, and whether all lanes take them."""
         code, first = self.code, Variable(start)
         with code.repeat(lambda: first.value < self.stop, first, self.end):
             is_whole = self._latest < code.emit("sitofp", first.value, DOUBLE)

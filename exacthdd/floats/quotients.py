@@ -62,6 +62,7 @@ class Quotients:
         if self.known is None or self._bits < bits:
             # Each precision has its own kernel. These take one, two or more of Newton's steps.
             bits = 51 if bits <= 51 else 101 if bits <= 101 else max((bits + 5) // 64, 2) * 64 + 58
+            self.subsets.passes += 1
             low, high = self.known = self._enclosed(bits)
             self._bits = math.inf if low == high else bits
         return self.known
@@ -151,7 +152,8 @@ class _Job:
     def _widths(self) -> "Widths | None":
         """The kernel's shape, if there should be one."""
         quotients, subsets = self._quotients, self._quotients.subsets
-        if subsets.size <= PLAIN_SUBSETS or subsets.dim == 1 or subsets.total_weight >= 2**63:
+        is_small = subsets.size * max(subsets.passes, 1) <= PLAIN_SUBSETS
+        if is_small or subsets.dim == 1 or subsets.total_weight >= 2**63:
             return None
         from exacthdd.floats.root_kernel import Widths, words_for
 

@@ -43,10 +43,15 @@ class Source:
         self.subsets = Subsets(self.frame.points, self.frame.counts, weighting)
         self.size, self.hard_subsets = self.subsets.size, 0
         self.maker = _maker_for(self.subsets, compiled)(self.subsets, self.frame, hardness)
+        self.is_compiled = isinstance(self.maker, CompiledMaker)
         self._strict = weighting != "volume" and P.degenerate == "raise"
         self._planes: list[tuple[Integers, int]] = []
         if weighting == "distinct":  # It leaves out dependent subsets unseen.
             P.require_independent()
+
+    def runs(self, size: int, most: int) -> list[list[Tile]]:
+        """All the subsets, in at most `most` runs of tiles of at most about `size`."""
+        return self.subsets.tasks(min(self.maker.tile_size, size), most)
 
     def fold(self, box: Box, crew: Crew) -> Fold:
         """The fold of all the forms."""
@@ -57,7 +62,7 @@ class Source:
         tasks = self.subsets.tasks(self.maker.tile_size, _TASKS, stride)
         if stride > 1 and self.size < stride * _SENT_SUBSETS:
             crew = crew.local
-        if not isinstance(self.maker, CompiledMaker):  # Threads would only wait for the GIL.
+        if not self.is_compiled:  # Threads would only wait for the GIL.
             crew = crew._replace(threads=1)
         parts = crew.map(self.maker.folded, [(tiles, box) for tiles in tasks], "hyperplanes")
         planes, hard = Counter[Integers](), 0

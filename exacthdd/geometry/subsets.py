@@ -80,6 +80,8 @@ class Subsets:
         self.size = math.comb(len(points), self.dim)
         self.total_weight = math.comb(sum(self.counts), self.dim)
         """No less than the sum of the subsets' weights."""
+        self.passes = 0
+        """How often a sum over them was enclosed. Many passes repay a compilation."""
         self._firsts: dict[int, NDArray[np.uint8]] = {}
 
     def __reduce__(self) -> tuple[object, ...]:

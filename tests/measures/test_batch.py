@@ -1,4 +1,5 @@
 import ctypes
+import math
 import multiprocessing
 import platform
 import subprocess
@@ -14,11 +15,14 @@ from hypothesis import given
 
 import exacthdd as hdd
 from exacthdd.floats import machine
+from exacthdd.geometry.pointset import prepared
 from exacthdd.measures.hyperplane import batch
+from exacthdd.measures.hyperplane.depth import weighted_sum
+from exacthdd.workers import Crew
 from tests import oracle
 from tests.hard_data import KINDS, hard_case
 from tests.oracle import T
-from tests.paths import PATHS, forced
+from tests.paths import PATHS, forced, streamed
 
 GAUSSIAN = np.random.default_rng(0).normal(size=(300, 2))
 
@@ -202,3 +206,23 @@ def test_ranking_separates_near_ties_and_keeps_true_ones():
         and lattice.groups[-1] == (0, 8, 72, 80)
         and len(lattice.groups) == 15
     )
+
+
+@pytest.mark.parametrize("weighting", ["count", "volume"])
+@pytest.mark.parametrize("shape", [lambda: hdd.regular_polygon(7), lambda: hdd.regular_simplex(3)])
+def test_irrational_points_have_float_bounds_too(shape, weighting):
+    P = prepared(hdd.PointSet([[7 * x + 100 for x in point] for point in shape()]))
+    queries = np.random.default_rng(0).normal(100, 9, (3, P.dim))
+    for given_queries, points in ((queries, map(P.query, queries)), (None, P.points[:2])):
+        values, errors, _ = batch.float_depths(P, given_queries, 1e-9, Crew(), weighting)
+        for point, value, error in zip(points, values.tolist(), errors.tolist()):
+            exact = weighted_sum(P, weighting, point)
+            exact /= math.factorial(P.dim) if weighting == "volume" else 1
+            assert abs(exact - mpq(value)) <= mpq(error) < mpq(value) / 10**12
+
+
+def test_an_irrational_query_among_many_rational_points():
+    points, query = hard_case("lattice", 0, 9, 2, 1)[0], ("sqrt(2)", 1)
+    with streamed(), forced("arrays"):
+        assert_bounds(hdd.PointSet(points), [query], hdd.depths(points, [query]))
+        assert hdd.median(points, start=query) == hdd.median(points, "brute")

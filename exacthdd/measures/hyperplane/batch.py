@@ -8,7 +8,8 @@ import numpy as np
 from exacthdd.arithmetic.scalars import Point
 from exacthdd.floats.bounds import INFLATE, TINY, Doubles
 from exacthdd.floats.evaluation import evaluated
-from exacthdd.floats.sources import source_of
+from exacthdd.floats.irrational import RoundedForms
+from exacthdd.floats.sources import Source, source_of
 from exacthdd.geometry.hyperplanes import Weighting
 from exacthdd.geometry.prepared import Prepared
 from exacthdd.measures.bounded import Bounds
@@ -29,7 +30,11 @@ def float_depths(
         if weighting != "volume":
             P.require_independent()
         return np.zeros(len(P)), np.zeros(len(P)), 0
-    source = source_of(P, weighting, hardness=max(rtol / 8, 2.0**-44))
+    source: Source | RoundedForms
+    if P.field:
+        source, queries = RoundedForms(P, weighting), P.points if queries is None else queries
+    else:
+        source = source_of(P, weighting, hardness=max(rtol / 8, 2.0**-44))
     frame = source.frame
     if queries is None:
         place = {point: i for i, point in enumerate(frame.originals)}

@@ -1,18 +1,20 @@
 """The exact depth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import cast
 
 import numpy as np
 from gmpy2 import mpq
 
+from exacthdd.arithmetic.evaluation import ParameterError
 from exacthdd.arithmetic.linear import dot
 from exacthdd.arithmetic.scalars import Integers, Point, Vector, is_whole, magnitude, ratio
 from exacthdd.arithmetic.sqrtsum import SqrtSum, over_roots
 from exacthdd.floats.quotients import Interval, Quotients
 from exacthdd.floats.streamed import StreamedSum
 from exacthdd.geometry.hyperplanes import Weighting, distance_sum, spanned
+from exacthdd.geometry.minors import minor_bound
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.prepared import Prepared
 from exacthdd.geometry.subsets import Subsets
@@ -27,12 +29,20 @@ def depth(points: Points, query: object) -> SqrtSum:
 
     Low is central. The value is exact. On many points it is rounded and compared without building
     its terms. `depths` is far faster for many queries, when doubles will do.
+    Coordinates with SymPy symbols give a SymPy expression.
 
     >>> hdd.depth([(0, 0), (4, 0), (2, 1)], (1, "1/2"))
     SqrtSum(1/2 + 2*sqrt(5)/5)
     """
-    P = prepared(points)
-    return value(P, P.query(query))
+    points = list(points) if isinstance(points, Iterator) else points
+    try:
+        P = prepared(points)
+        at = P.query(query)
+    except ParameterError:
+        from exacthdd.measures.hyperplane.parameters import symbolic_depth
+
+        return cast(SqrtSum, symbolic_depth(points, query))
+    return value(P, at)
 
 
 def value(P: Prepared, point: Point, crew: Crew | None = None) -> SqrtSum:
@@ -72,7 +82,15 @@ def note_median(
 
 
 def _streams(P: Prepared) -> bool:
-    return P.field is None and P.dim > 1 and P.subset_count > TALLIED_SUBSETS
+    """On a line there are no roots to save, only memory."""
+    most = TALLIED_SUBSETS if P.dim > 1 else P.limits.exact_subsets
+    return P.field is None and P.subset_count > most
+
+
+def _is_small_lattice(P: Prepared) -> bool:
+    """Whether so few radicands are possible that listing the hyperplanes once beats streaming."""
+    is_held = P.subset_count <= P.limits.exact_subsets
+    return is_held and minor_bound(P.integers) ** 2 <= 8 * P.subset_count
 
 
 def _plane(P: Prepared) -> Vector:
@@ -96,7 +114,12 @@ def _quotients(P: Prepared, weighting: Weighting, point: Point, crew: Crew | Non
 
 def depth_function(P: Prepared, crew: Crew | None = None) -> Callable[[Point], SqrtSum]:
     """The exact depth, for many queries: in machine integers where they cannot overflow."""
-    if P.field or _streams(P) or P.affine_dim < P.dim or len(P.weights) < 100:
+    if (
+        P.field
+        or (_streams(P) and not _is_small_lattice(P))
+        or P.affine_dim < P.dim
+        or len(P.weights) < 100
+    ):
         return partial(value, P, crew=crew)
     weights = cast(dict[Integers, int], P.weights)
     largest = max(abs(x) for key in weights for x in key[:-1])

@@ -123,7 +123,7 @@ def _solution(P: Prepared, weighting: Weighting, start: Point | None, crew: Crew
 
 
 def _certificate_from(
-    P: Prepared, point: Point, best: Median[object] | None = None, digits: int | None = None
+    P: Prepared, point: Point, best: Median[object], digits: int | None
 ) -> dict[str, object]:
     sides = _solution(P, P.coincident, point, Crew()).sides
     return certificate_of(P, P.coincident, point, sides, best, digits)
