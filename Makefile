@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Packages are installed without bytecode. Caching what is imported saves each new process seconds.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-long bench packages lowest notebooks
 
 demo: .venv/.core

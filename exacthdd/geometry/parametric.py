@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 Ranges: TypeAlias = Mapping[Any, Sequence[object]]
 """The ends (low, high) of each parameter, which is a SymPy symbol or a name."""
 
+BUDGET = 2000
+"""The exact runs that covering a range may take, unless the user says otherwise."""
 _INFINITIES = ("oo", "inf", "infinity", "∞")
 
 

@@ -29,7 +29,6 @@ from exacthdd.workers import results
 
 T = TypeVar("T")
 
-BUDGET = 2000
 _ROUND = 64
 
 

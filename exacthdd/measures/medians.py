@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from gmpy2 import mpq
 
+from exacthdd.arithmetic.fields import published
 from exacthdd.arithmetic.linear import difference, independent
 from exacthdd.arithmetic.printing import latex_of
 from exacthdd.arithmetic.scalars import Point, homogeneous, mean, point_text
@@ -38,8 +39,15 @@ class Median(Generic[V]):
     directions: tuple[Point, ...] = ()
     effort: Effort = field(default=Effort(), compare=False)
     _depth: Callable[[Point], V] = field(compare=False)
-    _certify: "Callable[[Median[object], int | None], dict[str, Any]] | None" = field(default=None, compare=False)
+    _certify: "Callable[[Median[object], int | None], dict[str, Any]] | None" = field(
+        default=None, compare=False
+    )
     _points: Prepared | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        if self._points and (numbers := self._points.field) and numbers.recording:
+            directions = tuple(published(vector, "a direction") for vector in self.directions)
+            vars(self).update(directions=directions, effort=numbers.hidden("the solver's effort"))
 
     @property
     def unique(self) -> bool:
@@ -80,7 +88,8 @@ class Median(Generic[V]):
             return self._depth(query) == self.depth  # type: ignore[arg-type]
         at = self._points.query(query)
         if self.directions:
-            return len(independent([*self.directions, difference(at, self.point)])) < len(at)
+            first, *others = map(self._points.unscaled, self._points.simplex)
+            return len(independent(difference(x, first) for x in (*others, at))) < len(at)
         return Hull.around(self.vertices).holds(homogeneous(at))
 
     def _shape(self) -> str:

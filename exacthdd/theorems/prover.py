@@ -4,25 +4,27 @@ import math
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from gmpy2 import mpq
 
 from exacthdd.arithmetic.fields import enclosure
-from exacthdd.arithmetic.functions.pinned import AtZero
 from exacthdd.arithmetic.intervals import Cell, Span, is_finite
 from exacthdd.arithmetic.rationals import FloatPolicy
 from exacthdd.arithmetic.scalars import Scalar
 from exacthdd.errors import CertificateError, require_integer
-from exacthdd.geometry.parametric import Parametric, Ranges
+from exacthdd.geometry.parametric import BUDGET, Parametric, Ranges
 from exacthdd.geometry.pointset import Points
 from exacthdd.geometry.prepared import Policies
-from exacthdd.geometry.sweep import BUDGET, Part, Sweep
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 from exacthdd.theorems.claim import Claim
 from exacthdd.theorems.paper import Conjecture, as_claim
 from exacthdd.theorems.proof import Proof, Region
 
+if TYPE_CHECKING:
+    from exacthdd.geometry.sweep import Part
+
+_Parts: TypeAlias = list["Part[bool | None]"]
 _SAMPLED = "this check tries only some queries or maps, so it can find a witness but prove nothing"
 
 
@@ -51,6 +53,8 @@ def prove(
     >>> proof.verdict, proof.values
     ('refuted', {'t': Algebraic(2*sqrt(3))})
     """
+    from exacthdd.geometry.sweep import Sweep  # It loads FLINT.
+
     checked, budget = as_claim(claim, measure), require_integer("budget", budget, 1)
     family = Parametric(points, ranges, Policies(floats, coincident, degenerate), limits)
     job = partial(_outcome, checked, family)
@@ -81,6 +85,8 @@ def _outcome(claim: Claim, family: Parametric, values: Sequence[Scalar]) -> bool
 
 def _as_algebraic(value: Scalar, limits: Limits) -> Scalar:
     """In a number field if that is feasible, so that the witness can be written to a file."""
+    from exacthdd.arithmetic.functions.pinned import AtZero
+
     exact = value.field.zero.algebraic(limits) if isinstance(value, AtZero) else None
     return value if exact is None else exact
 
@@ -99,7 +105,7 @@ def _witnessed(claim: Claim, family: Parametric, values: Sequence[Scalar]) -> Pr
     )
 
 
-def _summary(claim: Claim, family: Parametric, parts: list[Part[bool | None]]) -> Proof:
+def _summary(claim: Claim, family: Parametric, parts: _Parts) -> Proof:
     if len(family.range) == 1:
         parts = _joined(parts)
     regions = [
@@ -118,9 +124,9 @@ def _summary(claim: Claim, family: Parametric, parts: list[Part[bool | None]]) -
     )
 
 
-def _joined(parts: list[Part[bool | None]]) -> list[Part[bool | None]]:
+def _joined(parts: _Parts) -> _Parts:
     """In order, with two intervals and the point between them made one where all three agree."""
-    joined: list[Part[bool | None]] = []
+    joined: _Parts = []
     for part in sorted(parts, key=lambda part: (part.cell[0].low, not part.cell[0].is_point)):
         joined.append(part)
         [span], agree = part.cell, [other[1:] for other in joined[-3:]] == [part[1:]] * 3

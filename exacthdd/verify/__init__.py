@@ -1,4 +1,4 @@
-"""Check claims, search for counterexamples, write ground-truth fixtures and grade against them.
+"""Check and prove claims, search for witnesses, write ground-truth fixtures and grade by them.
 
 >>> from exacthdd import verify
 >>> verify.check("median-in-hull").verdict
@@ -22,6 +22,9 @@ from exacthdd.theorems.claim import Witness as Witness
 from exacthdd.theorems.instances import check as check
 from exacthdd.theorems.instances import check_all as check_all
 from exacthdd.theorems.paper import CLAIMS as CLAIMS
+from exacthdd.theorems.proof import Proof as Proof
+from exacthdd.theorems.proof import Region as Region
+from exacthdd.theorems.prover import prove as prove
 from exacthdd.theorems.search import search as search
 from exacthdd.theorems.shrinking import shrink as shrink
 

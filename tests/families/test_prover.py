@@ -16,7 +16,7 @@ from sympy import Rational, oo
 
 import exacthdd as hdd
 from exacthdd import verify
-from exacthdd.theorems.prover import prove
+from exacthdd.verify import prove
 from tests import oracle
 from tests.families.known import FOUR, KNOWN, THRESHOLD, TRIANGLES, a, b, s, seven, t
 

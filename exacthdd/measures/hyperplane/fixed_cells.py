@@ -12,11 +12,11 @@ from exacthdd.arithmetic.linear import primitive
 from exacthdd.arithmetic.scalars import Entry, Scalar
 from exacthdd.arithmetic.symbolic import OWN_TEXT, sympy_of
 from exacthdd.errors import DegenerateError, InputError, LimitError
-from exacthdd.geometry.parametric import Parametric, Ranges, described
+from exacthdd.geometry.parametric import BUDGET, Parametric, Ranges, described
 from exacthdd.geometry.partition import Partition, cell_bound
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.prepared import Policies
-from exacthdd.geometry.sweep import BUDGET, Sweep, generic
+from exacthdd.geometry.sweep import Sweep, generic
 from exacthdd.limits import DEFAULT_LIMITS
 from exacthdd.measures.hyperplane.parameters import require_unused
 
