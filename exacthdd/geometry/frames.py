@@ -59,7 +59,7 @@ def is_frame(table: object) -> bool:
     """Whether the table has named columns."""
     if isinstance(table, np.ndarray):
         return table.dtype.names is not None and table.ndim == 1
-    return hasattr(table, "columns") and hasattr(table, "shape")
+    return hasattr(table, "columns") and (hasattr(table, "shape") or hasattr(table, "items"))
 
 
 def named_columns(table: object, wanted: Sequence[str] = (), count: int = 0) -> NamedColumns:
@@ -105,7 +105,9 @@ def fields_of(table: object) -> list[Field]:
             table = table.set_axis(range(len(names)), axis=1)
     frame = nw.from_native(cast("IntoDataFrame", table), eager_only=True, pass_through=True)
     if not isinstance(frame, nw.DataFrame):
-        raise InputError(f"a {type(table).__name__} is not a data frame that Narwhals knows")
+        if not hasattr(table, "items"):
+            raise InputError(f"a {type(table).__name__} is not a data frame that Narwhals knows")
+        return [Field(str(name), np.asarray(column)) for name, column in table.items()]
     nominal = (nw.Categorical, nw.Enum, nw.Boolean, nw.Date, nw.Datetime, nw.Time)
     return [
         Field(name, column.to_numpy(), isinstance(column.dtype, nominal))

@@ -197,9 +197,6 @@ def test_progress_is_silent_in_a_pipe(monkeypatch, run):
     assert run.notices == "272 rows; columns: eruptions, waiting\n"
 
 
-FILES = {
-    "queries.csv": "y,x\n0.5,1\n",
-}
 FLAGS = [
     (f"median {TRIANGLE} --certificate c.json", "wrote the certificate c.json"),
     (f"median {TRIANGLE} --measure l2", "median: (4/3, 1)"),

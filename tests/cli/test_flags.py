@@ -60,7 +60,6 @@ def flags_of(name, required):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-@pytest.mark.xfail(reason="cases are being written", strict=False)
 def test_every_flag_has_a_case_of_its_own(name):
     covered = {flag.split()[0] for flag in READING} if name in READERS else set()
     for line, _, _ in CASES:

@@ -54,6 +54,7 @@ def test_columns_of_points_and_of_other_kinds_of_number():
         pl.DataFrame({"pos": PLANE}),
         pd.DataFrame({"x": map(str, X), "y": map(Decimal, Y)}),
         FRAME.set_axis(["x", "x"], axis=1),
+        type("Table", (dict,), {"columns": ["x", "y"]})(x=X, y=Y),
     ):
         assert list(hdd.PointSet(table)) == PLANE
     wide = pa.table({"a": [2**60 + 1], "b": pa.array([0.1], pa.float32())})
