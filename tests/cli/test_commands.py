@@ -11,11 +11,13 @@ import termios
 
 import numpy as np
 import pytest
+from typer.main import get_command
 
 import exacthdd as hdd
+from exacthdd.cli import app
 
 TRIANGLE = "examples/triangle.csv"
-COMMANDS = ["median", "depth", "formula", "plot", "verify", "search", "fixtures", "grade", "check"]
+COMMANDS = get_command(app).commands
 
 
 def test_median_with_a_certificate(run, tmp_path):
@@ -110,7 +112,7 @@ def test_verify_and_search(run):
     found = json.loads(run("search", "halving-stop", "--size", 4, "--mode", "exhaustive", "--json"))
     verdicts = json.loads(run("verify", "-", "--json", stdin=json.dumps(found)))
     assert found["found"] and {"claim", "verdict", "instances", "witness"} <= set(verdicts[0])
-    assert verdicts[-1]["verdict"] == "refuted"
+    assert {v["claim"]: v["verdict"] for v in verdicts}["halving-stop"] == "refuted"
     assert json.loads(run("search", "convex", "--rounds", 1, "--json"))["points"] is None
 
 
@@ -210,4 +212,22 @@ FLAGS = [
     (f"verify {TRIANGLE} --measure l2", "convex"),
     (f"verify {TRIANGLE} --seed 3", "convex"),
     (f"verify {TRIANGLE} --json", '"claim": "convex"'),
+    # This claim is false, so that each search ends early.
+    *(
+        (f"search halving-stop {flag}", "halving-stop: refuted")
+        for flag in (
+            "--dim 2",
+            "--size 4",
+            "--mode exhaustive",
+            "--seed 1",
+            "--grid 4",
+            "--checkpoint c.json",
+            "--measure hdd",
+            "--jobs 1",
+            "--scheduler SCHEDULER",
+            "--limit cells=1e6",
+        )
+    ),
+    ("search convex --rounds 1", "convex: no-counterexample"),
+    ("search halving-stop --json", '"found": true'),
 ]

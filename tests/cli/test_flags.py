@@ -50,8 +50,8 @@ READING = {
     "--limit cells=7": (b"1,2\n", lambda P: P.limits.cells == 7),
 }
 READERS = [name for name, c in COMMANDS.items() if any("--sheet" in p.opts for p in c.params)]
-REQUIRED = {"plot": "--out p.png", "path": "--range t=0,1", "prove": "--range t=0,1"}
-BEFORE = {}
+REQUIRED = {"plot": "--out p.png", "path": "--range t=0..1", "prove": "--range t=0..1"}
+BEFORE = {"prove": "convex"}
 
 
 def flags_of(name, required):
@@ -96,20 +96,16 @@ class TableRead(BaseException):
 
 
 @pytest.mark.parametrize("name", READERS)
-def test_each_reading_flag_reaches_the_points(name, run, tmp_path, monkeypatch):
+def test_each_reading_flag_reaches_the_points(name, tmp_path, monkeypatch):
     def stop(source, table):
         raise TableRead(table.points)
 
     monkeypatch.setattr(options, "_reported", stop)
+    monkeypatch.setattr(options, "read_family", lambda path, how, _: options.read_table(path, how))
     monkeypatch.chdir(tmp_path)
     for flag, (content, holds) in READING.items():
         Path("table").write_bytes(content)
         with pytest.raises(TableRead) as read:
-            run(
-                name,
-                *BEFORE.get(name, "").split(),
-                "table",
-                *flag.split(),
-                *REQUIRED.get(name, "").split(),
-            )
+            line = f"{BEFORE.get(name, '')} table {flag} {REQUIRED.get(name, '')}"
+            COMMANDS[name].main(line.split(), standalone_mode=False)
         assert holds(read.value.args[0]), flag
