@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Packages are installed without bytecode. Caching what is imported saves each new process seconds.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long bench packages lowest notebooks
+.PHONY: demo test test-long bench packages lowest notebooks reference
 
 demo: .venv/.core
 	@$(BIN)/exacthdd median examples/faithful.csv --certificate .venv/faithful.json
@@ -31,6 +31,9 @@ lowest: .venv/.dev
 
 notebooks: .venv/.dev
 	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+
+reference: .venv/.dev
+	$(BIN)/python -m tests.reference
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,7 +1,6 @@
 """The README, the docs and the notebooks run, and say what the code does."""
 
 import doctest
-import inspect
 import os
 import re
 import subprocess
@@ -14,6 +13,7 @@ import nbformat
 import pytest
 
 import exacthdd as hdd
+from tests import reference
 from tests.oracle import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -66,37 +66,12 @@ def test_notebooks_run_and_hold_their_outputs(path, monkeypatch):
     assert stored and printed(notebook) == stored
 
 
-def reference_row(name, value):
-    """A public name's row in docs/api.md."""
-    if not callable(value):
-        return f"| `{name}` |"
-    summary = " ".join(inspect.getdoc(value).split("\n\n")[0].split()).replace("|", r"\|")
-    if inspect.isclass(value) and name not in (
-        "Arrangement",
-        "Claim",
-        "DepthIndex",
-        "PointSet",
-        "Quotient",
-        "SqrtSum",
-    ):
-        return f"| `{name}` | {summary} |"
-    bare = [p.replace(annotation=p.empty) for p in inspect.signature(value).parameters.values()]
-    arguments = str(inspect.Signature(bare)).replace(repr(hdd.Limits()), "Limits()")
-    return f"| `{name}{arguments}` | {summary} |"
-
-
-def public_names():
-    from exacthdd.verify import strategies
-
-    for module in (hdd, hdd.verify, strategies, hdd.plot):
-        yield from ((name, getattr(module, name)) for name in module.__all__)
-
-
 def test_the_reference_is_current_and_every_name_has_an_example():
-    reference = (ROOT / "docs/api.md").read_text()
-    for name, value in public_names():
-        assert reference_row(name, value) in reference
-        assert not callable(value) or ">>>" in value.__doc__, name
+    assert (ROOT / "docs/api.md").read_text() == reference.page(), "run  make reference"
+    for module in reference.MODULES:
+        for name in module.__all__:
+            value = getattr(module, name)
+            assert not callable(value) or ">>>" in value.__doc__, name
 
 
 def test_the_limits_are_stated():

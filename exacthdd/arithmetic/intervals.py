@@ -60,6 +60,23 @@ Cell: TypeAlias = tuple[Span, ...]
 """A span for each parameter."""
 
 
+def share_of(cell: Cell, whole: Cell) -> mpq:
+    """Very nearly its share by length. An unbounded range is first squeezed by t / (1 + |t|)."""
+
+    def place(value: Scalar, span: Span) -> mpq:
+        if not is_finite(value):
+            return mpq(1 if value > 0 else -1)
+        ends = [enclosure(end, 256)[0] for end in span[:2] if is_finite(end)]
+        near = enclosure(value, 256)[0] - (ends[0] if ends else 0)
+        return near if len(ends) == 2 else near / (1 + abs(near))
+
+    share = mpq(1)
+    for part, span in zip(cell, whole):
+        width = place(part.high, span) - place(part.low, span)
+        share *= width / (place(span.high, span) - place(span.low, span))
+    return share
+
+
 def simplest_between(low: mpq, high: mpq) -> mpq:
     """The rational of least denominator, and then size, strictly between two others."""
     if low < 0 < high:

@@ -20,7 +20,15 @@ from exacthdd.arithmetic.functions.record import OnBoundary, Record
 from exacthdd.arithmetic.functions.rootsums import RootSum, rationals_of, univariate
 from exacthdd.arithmetic.functions.varying import EscapeError, FunctionField
 from exacthdd.arithmetic.functions.zeros import Sliver, Zero, next_zero
-from exacthdd.arithmetic.intervals import Cell, Span, is_finite, simplest_between
+from exacthdd.arithmetic.intervals import (
+    ABOVE,
+    BELOW,
+    Cell,
+    Span,
+    is_finite,
+    share_of,
+    simplest_between,
+)
 from exacthdd.arithmetic.radicals import roots_of
 from exacthdd.arithmetic.scalars import Scalar
 from exacthdd.errors import HDDError, LimitError, inert
@@ -53,10 +61,14 @@ class Sweep(NamedTuple, Generic[T]):
 
     def parts(self, whole: Cell, budget: int, executor: Executor | None) -> Iterator[Part[T]]:
         """Parts that make up the whole, from at most `budget` runs. Boxes go before their faces."""
-        pending = [whole]
-        for settled, left in tracked(self._steps(pending, budget, executor), budget, "runs"):
+        pending, covered, shown = [whole], 0.0, 0
+        percents = tracked(range(100), 100, "the range")
+        for runs, (settled, left) in enumerate(self._steps(pending, budget, executor)):
             yield from settled
             pending += left
+            covered += sum(float(share_of(part.cell, whole)) for part in settled)
+            while shown < 100 * max(covered, runs / budget):
+                shown = next(percents, 100) + 1
         for cell in pending:
             yield Part(cell, None, f"the budget of {budget:,} runs is spent")
 
@@ -242,23 +254,12 @@ def _where_to_cut(cell: Cell, free: Sequence[int], record: Record) -> tuple[int,
     if not failed and all(sum_is_steady(terms, box) for terms in record.sums):
         return None
     involved = [i for i in range(len(free)) if any(f.degrees()[i] > 0 for f in failed)]
-    place = max(involved or range(len(free)), key=lambda i: _apparent_width(spans[i]))
+    place = max(
+        involved or range(len(free)), key=lambda i: share_of((spans[i],), (Span(BELOW, ABOVE),))
+    )
     low, high = spans[place].inner()
     return free[place], simplest_between((5 * low + 3 * high) / 8, (3 * low + 5 * high) / 8)
 
 
 def _finite(end: Scalar) -> mpq | None:
     return mpq(end) if is_finite(end) else None
-
-
-def _apparent_width(span: Span) -> float:
-    """The width after t → t / (1 + |t|), which brings infinity near."""
-    return _squeezed(span.high) - _squeezed(span.low)
-
-
-def _squeezed(value: Scalar) -> float:
-    """t / (1 + |t|), roughly."""
-    if not is_finite(value):
-        return 1.0 if value > 0 else -1.0
-    near = enclosure(value)[0]
-    return float(near / (1 + abs(near)))

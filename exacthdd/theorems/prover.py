@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from gmpy2 import mpq
 
-from exacthdd.arithmetic.fields import enclosure
-from exacthdd.arithmetic.intervals import Cell, Span, is_finite
+from exacthdd.arithmetic.intervals import Cell, Span, share_of
 from exacthdd.arithmetic.rationals import FloatPolicy
 from exacthdd.arithmetic.scalars import Scalar
 from exacthdd.errors import CertificateError, require_integer
@@ -136,18 +135,5 @@ def _joined(parts: _Parts) -> _Parts:
 
 
 def _share_outside(cells: Iterable[Cell], whole: Cell) -> float:
-    """By length in a bounded range. An unbounded one is first squeezed by t → t / (1 + |t|)."""
-
-    def place(value: Scalar, span: Span) -> mpq:
-        if not is_finite(value):
-            return mpq(1 if value > 0 else -1)
-        ends = [enclosure(end, 256)[0] for end in span[:2] if is_finite(end)]
-        near = enclosure(value, 256)[0] - (ends[0] if ends else 0)
-        return near if len(ends) == 2 else near / (1 + abs(near))
-
-    def volume(cell: Cell) -> mpq:
-        widths = (place(x.high, span) - place(x.low, span) for x, span in zip(cell, whole))
-        return math.prod(widths, start=mpq(1))
-
-    share = 1 - sum(map(volume, cells), mpq(0)) / volume(whole)
+    share = 1 - sum((share_of(cell, whole) for cell in cells), mpq(0))
     return 1.0 if share == 1 else min(max(float(share), 0.0), math.nextafter(1, 0))
