@@ -68,7 +68,7 @@ def main() -> None:
     heading("The checker", "Job", "Time", "Peer", "Peer's time", "Ratio", "Target")
     against_floats(1000)
     heading("The checker's memory and processes", "Certificate", "Jobs", "Time", "Peak memory")
-    for n in (250, 2000):
+    for n in (250, 1500):
         in_a_new_process(n)
     iris(3, 1)
     iris(4, 2)

@@ -35,11 +35,10 @@ def certificate_of(
     weighting: Weighting,
     point: Point,
     sides: dict[Vector, int],
-    best: Median[object] | None,
+    best: Median[object],
     digits: int | None,
 ) -> dict[str, object]:
     """The certificate for a median set, given the multipliers of the hyperplanes at its point."""
-    assert best is not None
     if digits is None:
         digits = 40 if P.subset_count <= _FEW_SUBSETS else 10
     sides = dict(sorted(sides.items()))
