@@ -84,6 +84,7 @@ def hard_case(kind):
         "lattice": lattice,
         "thin": points @ [[1, 1], [0, 1e-13]],
         "far": points + 1e12,
+        "a denominator between 2**63 and 2**64": [*lattice[:5], ("1e-19", 5)],
         "outlier": [*points, (1e25, 1)],
         "twins": [*points[:6], *np.nextafter(points[:6], 9)],
     }.get(kind, points)
@@ -111,6 +112,7 @@ def hard_case(kind):
         "lattice",
         "thin",
         "far",
+        "a denominator between 2**63 and 2**64",
         "outlier",
         "twins",
     ],

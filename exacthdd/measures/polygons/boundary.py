@@ -56,6 +56,7 @@ class Tracer:
         self._previous: int | None = None
         self._sides: dict[Vector, NDArray[np.int8]] = {}
         self._signs: dict[tuple[Vector, bytes], int] = {}
+        self._latest: tuple[_Cell | None, Vector, int] = None, (), 0
         self._random = random.Random(0)
 
     def centre_side(self) -> int:
@@ -181,6 +182,11 @@ class Tracer:
         if magnitude(value) > error or not error:
             return sign(value)
         way, point = sign(next(filter(None, point))), canonical(point)
+        if self._latest[0] is not cell or self._latest[1] != point:  # Many lines may meet there.
+            self._latest = cell, point, self._exact_sign(cell, point, lines)
+        return way * self._latest[2]
+
+    def _exact_sign(self, cell: _Cell, point: Vector, lines: list[int]) -> int:
         if point not in self._sides:
             heights = self._forms.heights(point)
             self._sides[point] = (heights > 0).astype(np.int8) - (heights < 0)
@@ -193,7 +199,7 @@ class Tracer:
         key = (point, np.packbits(behind).tobytes())
         if key not in self._signs:
             self._signs[key] = self._forms.value(behind, point).sign()
-        return way * self._signs[key]
+        return self._signs[key]
 
 
 def _turned(line: Integers, turns: int) -> Integers:

@@ -49,7 +49,8 @@ class Corners(Sequence[Corner]):
 
     def __init__(self, forms: Forms, boundary: Boundary, scale: int) -> None:
         self.forms, self._boundary = forms, boundary
-        self._axes: list[Vector] = list(map(tuple, (forms.basis * [1, 1, scale]).T))
+        xs, ys, sizes = forms.basis.T
+        self._axes: list[Vector] = [tuple(xs), tuple(ys), tuple(sizes * scale)]
         self._running: dict[int, Numbers] = {}
 
     def __len__(self) -> int:
