@@ -22,7 +22,7 @@ from exacthdd.arithmetic.scalars import (
     is_rational,
     ratio,
 )
-from exacthdd.errors import DegenerateError, InputError
+from exacthdd.errors import DegenerateError, InputError, LimitError
 from exacthdd.geometry.hyperplanes import Hyperplane, Weighting, Weights, spanned, tally
 from exacthdd.geometry.rows import exact_point
 from exacthdd.limits import Limits
@@ -237,7 +237,13 @@ class Prepared:
 
     def require_streamed(self) -> None:
         """Refuse more subsets than even the compiled pass should take."""
-        self.limits.require("subsets", self.subset_count, "the points have {} subsets")
+        try:
+            self.limits.require("subsets", self.subset_count, "the points have {} subsets")
+        except LimitError as error:
+            raise LimitError(
+                f"{error}. For estimates of depths from a sample of the subsets, which are not "
+                "proved, use estimate_depths(), or exacthdd depth --samples N"
+            ) from None
 
     def require_few(self, limit: str, cost: Callable[[int], int], what: str) -> None:
         """Refuse work that grows with the distinct hyperplanes, without listing them all."""

@@ -8,7 +8,7 @@ and no basis returns. docs/proofs.md has the details.
 from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
-from operator import itemgetter
+from operator import itemgetter, mul
 from typing import NamedTuple
 
 from exacthdd.arithmetic.fields import enclosure, exploring
@@ -48,17 +48,15 @@ class _Vertex:
         self.edges, size = dual_basis([keys[form][:-1] for form in self.basis])
         offsets = [keys[form][-1] for form in self.basis]
         self.point = (*(-dot(offsets, entries) for entries in zip(*self.edges)), size)
-        self.residuals = [dot(key, self.point) for key in keys]
+        self.residuals: list[Entry] = [sum(map(mul, key, self.point)) for key in keys]
 
     def perturbation(self, form: int) -> list[tuple[int, Entry]]:
         """The non-zero terms (i, c) of Σ c·εⁱ⁺¹ in a form's residual, leading term first."""
         terms = [(i, -dot(self.keys[form], edge)) for i, edge in zip(self.basis, self.edges)]
         return sorted([(form, self.point[-1]), *(term for term in terms if term[1])])
 
-    def side(self, form: int) -> int:
-        if form in self.basis:
-            return 0
-        return sign(self.residuals[form] or self.perturbation(form)[0][1])
+    def perturbed_side(self, form: int) -> int:
+        return 0 if form in self.basis else sign(self.perturbation(form)[0][1])
 
     def step_key(self, form: int, rate: Entry) -> list[tuple[int, int, Entry]]:
         """Orders the infinitesimal parts of the steps −residual/rate as numbers."""
@@ -101,8 +99,10 @@ def _pivoted(slopes: Slopes, start: Point) -> tuple[_Vertex, list[tuple[int, int
     pivots = 0
     while True:
         vertex = _Vertex(keys, basis)
-        for form in range(len(keys)):
-            slopes.put(form, vertex.side(form))
+        for form, (residual, known) in enumerate(zip(vertex.residuals, slopes.sides)):
+            side = (1 if residual > 0 else -1) if residual else vertex.perturbed_side(form)
+            if side != known:
+                slopes.put(form, side)
         level = []
         for form, side, edge in _edges(slopes, vertex):
             slopes.put(form, side)
@@ -134,10 +134,10 @@ def _edges(slopes: Slopes, vertex: _Vertex) -> list[tuple[int, int, Vector]]:
     """(Form that is left, its new side, direction) for all 2d edges, the steepest first."""
     edges = []
     for form, forward in zip(vertex.basis, vertex.edges):
-        for side, edge in ((1, forward), (-1, negated(forward))):
-            slopes.put(form, side)
-            edges.append((ratio(slopes.estimate(edge), l1_norm(edge)), form, side, edge))
-        slopes.put(form, 0)
+        others, own = slopes.estimate(forward), dot(slopes.rounded[form], forward)
+        length = l1_norm(forward)
+        edges.append((ratio(own + others, length), form, 1, forward))
+        edges.append((ratio(own - others, length), form, -1, negated(forward)))
     return [entry[1:] for entry in sorted(edges)]
 
 

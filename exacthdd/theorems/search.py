@@ -60,6 +60,7 @@ def search(
     plan = Plan(mode, dim, size, require_integer("seed", seed, None), grid)
     _require_feasible(plan, limits)
     last = plan.lattice_rounds if mode == "exhaustive" else require_integer("rounds", rounds, 1)
+    limits.require("steps", last, "the search has {} rounds")
     identity = {"claim": checked.name, "measure": measure, **plan._asdict()}
     state = _resumed(checkpoint, identity)
 

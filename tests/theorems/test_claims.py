@@ -45,6 +45,8 @@ def test_one_point_set_is_not_taken_for_many():
         lambda: verify.check("convex", -1),
         lambda: verify.search("convex", limits=None),
         lambda: verify.search("convex", executor=2),
+        lambda: verify.search("convex", rounds=10**20),
+        lambda: verify.search("convex", checkpoint="-"),
         lambda: verify.fixtures(families=-1),
         lambda: verify.fixtures(count=10**12),
         lambda: hdd.fermat_weber_median(oracle.T, rtol="1e-5000"),

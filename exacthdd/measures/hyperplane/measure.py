@@ -2,9 +2,6 @@
 
 from functools import partial
 
-from exacthdd.arithmetic.scalars import Point
-from exacthdd.arithmetic.sqrtsum import SqrtSum
-from exacthdd.errors import LimitError
 from exacthdd.geometry.hyperplanes import Weighting
 from exacthdd.geometry.prepared import Prepared
 from exacthdd.geometry.queries import Queries
@@ -28,23 +25,8 @@ def weighted_batch(
 
 
 def batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds:
-    _require_few_subsets(P)
+    P.require_streamed()
     return weighted_batch(P, queries, rtol, crew, P.coincident)
-
-
-def _streamed(P: Prepared, point: Point, crew: Crew | None) -> SqrtSum:
-    _require_few_subsets(P)
-    return value(P, point, crew)
-
-
-def _require_few_subsets(P: Prepared) -> None:
-    try:
-        P.require_streamed()
-    except LimitError as error:
-        raise LimitError(
-            f"{error}. For estimates from a sample of the subsets, which are not proved, use "
-            "estimate_depths(), or exacthdd depth --samples N"
-        ) from None
 
 
 MEASURE = Measure(
@@ -53,6 +35,6 @@ MEASURE = Measure(
     medians,
     batch=batch,
     shortcut=depth_function,
-    streamed=_streamed,
+    streamed=value,
     polygon=partial(sums.distances, medians),
 )
