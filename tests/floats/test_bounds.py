@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,8 +18,10 @@ from exacthdd.floats.evaluation import evaluated
 from exacthdd.floats.folding import Box, Fold
 from exacthdd.floats.forms import Corner, Recipe, Span, point_table, slack
 from exacthdd.floats.frame import Frame
+from exacthdd.floats.makers import CompiledMaker
 from exacthdd.floats.sources import source_of
 from exacthdd.geometry.pointset import prepared
+from exacthdd.geometry.subsets import Subsets, Tile
 from exacthdd.workers import Crew
 from tests import oracle
 from tests.hard_data import KINDS, hard_case
@@ -155,6 +158,20 @@ def test_a_long_sum_needs_its_chain_of_roundings(path, monkeypatch):
         values, errors = evaluated(source, queries, 0 * queries, 1e-9, 1)
     exact = sum(map(Fraction, forms[0].tolist()))
     assert 0 < abs(Fraction(values[0]) - exact) <= Fraction(errors[0])
+
+
+def test_a_run_of_the_quick_pass_bounds_its_own_sum():
+    """After a point that counts 2**53 times, the volumes with 31 others are all lost."""
+    points = [(0, i) for i in range(8)] + [(2**20, 0)] + [(2**20 - 9, j) for j in range(31)]
+    counts, high = [1] * 8 + [2**53] + [1] * 31, np.array(points).T / 2**21
+    frame = SimpleNamespace(
+        dim=2, points=points, exponent=21, doubles=(high, 0 * high), spread=np.ones(2)
+    )
+    maker = CompiledMaker(Subsets(points, counts, "volume"), frame, 2.0**-20)
+    with forced("quick"):
+        fold = maker.part(Tile(range(8), range(8, 40)), Box(np.eye(2)[1], np.zeros(2))).fold
+    exact = 8 * sum(Fraction(x * count, 2**21) for (x, _), count in zip(points, counts))
+    assert 100 < abs(Fraction(fold.linear[1]) - exact) <= Fraction(fold.error[1])
 
 
 def test_folding_again_bounds_its_own_sum():
