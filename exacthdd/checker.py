@@ -308,6 +308,8 @@ def parse(data: Any, limit: Limit = partial(within, LIMITS)) -> Claim:  # noqa: 
     require(policies.get("coincident") in ("count", "distinct"), "unknown policy for coincident")
     require(policies.get("degenerate") in ("skip", "raise"), "unknown policy for degenerate")
     dim, whole, read = len(entries(data, "point")), data["format"] == FORMAT, Numerals(limit)
+    later = {"vertices", "directions", "depth", "field"} & data.keys()
+    require(whole or not later, "version 1 proves one point, yet the certificate claims more")
     require(dim and entries(data, "points"), "the point or the points are empty")
     limit("dimension", dim, "a point has {} coordinates")
     if has_field := whole and "field" in data:

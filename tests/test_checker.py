@@ -514,3 +514,9 @@ def test_it_runs_alone_on_the_standard_library(tmp_path):
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert run.returncode == status and words in (run.stderr if status else run.stdout)
         assert ("certificate checked" in run.stdout) == (status == 0)
+
+
+def test_version_1_cannot_carry_claims_that_it_does_not_prove():
+    data = hdd.median(T).certificate | {"format": "exacthdd-certificate/1", "depth": ["7", "7"]}
+    with pytest.raises(hdd.CertificateError, match="claims more"):
+        hdd.check_certificate(T, data)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthdd.floats.bounds import U
+from exacthdd.errors import HDDError
+from exacthdd.floats.bounds import U, model_holds
 from exacthdd.floats.grid import Counts, Grid
 from exacthdd.workers import Crew
 
@@ -65,6 +66,8 @@ def _task(
 ) -> tuple[Counts, int]:
     from exacthdd.floats.turn_kernel import count_around
 
+    if not model_holds():
+        raise HDDError("a worker has changed how doubles round, so its bounds would not hold")
     (queries, share), (digits, count) = task, points.shape
     reals = np.empty((plan.dim + 2, count))
     words = np.zeros((2 * plan.dim + 1, 2 * count + 2), np.int64)

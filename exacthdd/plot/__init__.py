@@ -6,27 +6,11 @@ the axes. `labels=True` writes each row's number beside its point; a list gives 
 
 from importlib.util import find_spec
 
+from lazy_loader import attach_stub
+
 from exacthdd.errors import MissingExtraError
 
 if find_spec("matplotlib") is None:
     raise MissingExtraError.of("plotting", "plot")
 
-from exacthdd.plot.fields import contours, graph, measures
-from exacthdd.plot.outliers import bagplot, depth_depth
-from exacthdd.plot.paths import path
-from exacthdd.plot.saving import save
-from exacthdd.plot.shapes import approximation, arrangement, hull, space
-
-__all__ = [
-    "approximation",
-    "arrangement",
-    "bagplot",
-    "contours",
-    "depth_depth",
-    "graph",
-    "hull",
-    "measures",
-    "path",
-    "save",
-    "space",
-]
+__getattr__, __dir__, __all__ = attach_stub(__name__, __file__)

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthdd.floats.bounds import Doubles, Indices, U
+from exacthdd.floats.bounds import Doubles, Indices, U, model_holds
 from exacthdd.measures.polygons.forms import Flags, Table
 
 MARGIN_BITS = 64
@@ -58,9 +58,10 @@ class _Batch(NamedTuple):
 def rounded(table: Table, margin: int) -> Doubles:
     """The rows a, b and c for the first quadrant. `margin` is the level less the centre's value.
 
-    With the table's own errors, a and b are within U of their size plus _GRAIN/4, and so is c·z,
-    because z ≤ 2N. A cap on c changes G only where z < 2**-390. It lowers a height that is positive
-    from there on, and leaves it too wide a margin ever to count as negative.
+    The table's normals have at least 65 bits. So with its own errors, a and b are within U of their
+    size plus _GRAIN/4, and c·z is within U of its size plus _GRAIN/2, because z ≤ 2N. A cap on c
+    changes G only where z < 2**-390. It lowers a height that is positive from there on, and leaves
+    it too wide a margin ever to count as negative.
     """
     normals, offsets = table.terms[:, :2].T, np.minimum(table.terms[:, 2], margin << 400)
     unit = max(normals.max(), -normals.min()).bit_length() - 1
@@ -95,10 +96,15 @@ class Quadrant:
     def first_sides(self) -> tuple[Flags, Indices]:
         """The lines that surely part the first ray's end from the centre, and those in doubt."""
         heights, margins = self._whole.heights[0], self._noise + self._rows[2] * self._slack
+        if not model_holds():
+            return np.zeros(len(heights), bool), self._whole.lines
         return heights < -margins, np.flatnonzero(np.abs(heights) <= margins)
 
     def sectors(self) -> Iterator[Sector]:
         """All that may happen in the quadrant, counter-clockwise."""
+        if not model_holds():  # Doubles prove nothing.
+            yield Sector(self._whole.lines, 1.0)
+            return
         proved: list[tuple[Doubles, Indices]] = []
         doubts: list[tuple[float, Indices]] = []
         batches = [self._whole]

@@ -1,0 +1,11 @@
+from .fields import contours as contours
+from .fields import graph as graph
+from .fields import measures as measures
+from .outliers import bagplot as bagplot
+from .outliers import depth_depth as depth_depth
+from .paths import path as path
+from .saving import save as save
+from .shapes import approximation as approximation
+from .shapes import arrangement as arrangement
+from .shapes import hull as hull
+from .shapes import space as space
