@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.harness import duration, heading, isolated, report, sample
 
 KINDS = ("gaussian", "lattice", "symmetric", "collinear", "outliers")
-SIZES = {2: (100, 300, 900, 2700), 3: (30, 70, 160), 4: (20, 44), 9: (12,)}
+SIZES = {2: (200, 800, 2700), 3: (50, 130), 4: (20, 40), 9: (13,)}
 SWITCHES = ((128, 129), (362, 363), (512, 513), (2449, 2450), (2896, 2897))
 """Planar sizes on both sides of each change of method."""
 JUMP = 3
@@ -41,11 +41,14 @@ def main() -> None:
     costs, steps = {}, []
     for dim, sizes in SIZES.items():
         for before, n in zip((None, *sizes), sizes):
-            costs |= {(kind, n, dim): cost(kind, n, dim) for kind in KINDS}
-            cells = (f"{duration(t)}, {m:.0f} MiB" for t, m in (costs[k, n, dim] for k in KINDS))
+            kinds = [kind for kind in KINDS if kind != "symmetric" or n > 2 * dim]  # Or it is flat
+            found = {kind: cost(kind, n, dim) for kind in kinds}
+            costs |= {(kind, n, dim): pair for kind, pair in found.items()}
+            texts = {kind: f"{duration(t)}, {m:.0f} MiB" for kind, (t, m) in found.items()}
+            cells = (texts.get(kind, "") for kind in KINDS)
             report(f"{n:,} in {dim}-D", f"{math.comb(n, dim):,}", *cells)
-            steps += [((kind, before, dim), (kind, n, dim)) for kind in KINDS if before]
-            steps += [((KINDS[0], n, dim), (kind, n, dim)) for kind in KINDS[1:]]
+            steps += [((kind, before, dim), (kind, n, dim)) for kind in kinds if before]
+            steps += [((KINDS[0], n, dim), (kind, n, dim)) for kind in kinds[1:]]
     for pair in SWITCHES:
         steps.append(tuple((KINDS[0], n, 2) for n in pair))
         costs |= {case: cost(*case) for case in steps[-1]}

@@ -1,7 +1,8 @@
 """One sum over all the subsets, of weight·N/√R, and its enclosures in constant memory."""
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -24,6 +25,8 @@ PLAIN_SUBSETS = 2**16
 """Up to here, Python's integers cost less than a compilation."""
 _MOST_PRODUCTS = 40_000
 """The most products of words in a kernel. LLVM takes some seconds for so many."""
+_MOST_WORDS = 16
+"""The longest integer in a kernel. LLVM's time for a longer product runs to minutes."""
 _TASKS = 1024
 
 
@@ -67,18 +70,26 @@ class Quotients:
             self._bits = math.inf if low == high else bits
         return self.known
 
+    def volume(self) -> mpq:
+        """The exact value of a sum of volumes."""
+        if self.known is None or self.known[0] != self.known[1]:
+            self.known, self._bits = self._summed(_Job(self, 0)), math.inf
+        return self.known[0]
+
     def _enclosed(self, bits: int) -> Interval:
         """A depth with a long denominator is taken at a point nearby, with a short one.
 
-        A distance moves by no more than its point, here by less than d units of 2**-places.
+        A distance moves by no more than its point, here by less than d units of 2**-places. A
+        volume moves by that times the largest cofactor.
         """
         subsets, size = self.subsets, self.value[-1]
         places = max(bits + 16 - _typical_bits(subsets), 0)
-        if not self.is_depth or subsets.weighting == "volume" or size.bit_length() <= places + 8:
+        if not self.is_depth or size.bit_length() <= places + 8:
             return self._summed(_Job(self, bits))
         near = (*((x << places) // size for x in self.value[:-1]), 1 << places)
         low, high = self._summed(_Job(Quotients(subsets, near, near, self.crew), bits))
         moved, unit = subsets.dim * subsets.total_weight, mpq(size, 1 << places)
+        moved *= subsets.normal_bound if subsets.weighting == "volume" else 1
         return (low - moved) * unit, (high + moved) * unit
 
     def _summed(self, job: "_Job") -> Interval:
@@ -92,7 +103,7 @@ class Quotients:
             # A depth may outlast the executor of its median. Any other fault will come again.
             self.crew = self.crew.local
             return self._summed(job)
-        return sum((low for low, _ in parts), mpq(0)), sum((high for _, high in parts), mpq(0))
+        return _added(parts)
 
     def numerators(self, normals: Whole, members: Indices) -> Whole:
         """sign(h(side))·h(value) for some subsets, given their normals or positive multiples."""
@@ -119,21 +130,21 @@ class _Job:
     def __init__(self, quotients: Quotients, bits: int) -> None:
         self._quotients, self._bits = quotients, bits
         self._volume = quotients.subsets.weighting == "volume"
+        self._narrow = _before_outliers(quotients.subsets)
         self.widths = self._widths()
 
     def __reduce__(self) -> tuple[object, ...]:
         return _Job, (self._quotients, self._bits)
 
     def __call__(self, tiles: Sequence[Tile]) -> Interval:
+        listed = (self._quotients.subsets.listed(tile)[1] for tile in tiles)
         if self.widths and model_holds():
-            return self._compiled(tiles, self.widths)
-        parts = [self._plain(tile) for tile in tiles]
-        return sum((low for low, _ in parts), mpq(0)), sum((high for _, high in parts), mpq(0))
+            return self._compiled(listed, self.widths)
+        return _added(map(self._plain, listed))
 
-    def _plain(self, tile: Tile) -> Interval:
+    def _plain(self, members: Indices) -> Interval:
         """In units of 2**-shift, a term's size has the floor isqrt(floor(N²·4**shift/R))."""
         subsets = self._quotients.subsets
-        members = subsets.listed(tile)[1]
         normals = subsets.normals(members)
         tops = self._quotients.numerators(normals, members).astype(object)
         tops *= subsets.weights(members)
@@ -158,14 +169,15 @@ class _Job:
         from exacthdd.floats.root_kernel import Widths, words_for
 
         def width(table: Whole) -> int:  # Rounded up, so that similar data share a kernel
-            return int(np.abs(table).max()).bit_length() // 16 * 16 + 15
+            return int(np.abs(table[:, : self._narrow]).max()).bit_length() // 16 * 16 + 15
 
         value, *side = map(width, quotients._offsets)
         weight = 0 if subsets.total_weight == subsets.size else 63
         bits = 0 if self._volume else self._bits
         widths = Widths(subsets.dim, width(subsets.coordinates), sum(side), value, weight, bits)
         products = 2**subsets.dim * (words_for(widths.normal) + 1) ** 2 + widths.total_words**2
-        return widths if subsets.dim * products <= _MOST_PRODUCTS else None
+        is_short = max(widths.square_words, widths.total_words, 2 * words_for(bits)) <= _MOST_WORDS
+        return widths if is_short and subsets.dim * products <= _MOST_PRODUCTS else None
 
     @cached_property
     def _tables(self) -> list[NDArray[np.uint64]]:
@@ -174,28 +186,43 @@ class _Job:
         assert self.widths
         offsets, widths = self._quotients._offsets, self.widths
         return [
-            packed(self._quotients.subsets.coordinates.T.tolist(), widths.point),
-            packed(offsets[-1].T.tolist(), widths.side or widths.value),
-            packed(offsets[0].T.tolist(), widths.value),
+            packed(self._quotients.subsets.coordinates.T[: self._narrow].tolist(), widths.point),
+            packed(offsets[-1].T[: self._narrow].tolist(), widths.side or widths.value),
+            packed(offsets[0].T[: self._narrow].tolist(), widths.value),
         ]
 
-    def _compiled(self, tiles: Sequence[Tile], widths: "Widths") -> Interval:
+    def _compiled(self, listed: Iterable[Indices], widths: "Widths") -> Interval:
         """Each term is within a relative 2**-bits, so within twice that of its computed size."""
         from exacthdd.floats.root_kernel import add_quotients
 
         subsets, size = self._quotients.subsets, 64 * widths.square_words - 2
         totals = np.zeros((size + 2, widths.total_words), np.uint64)
-        for tile in tiles:
-            members = subsets.listed(tile)[1]
+        parts = []
+        for members in listed:
+            if self._narrow < len(subsets.points) and (wide := members[-1] >= self._narrow).any():
+                parts.append(self._plain(members.compress(wide, 1)))
+                members = members.compress(~wide, 1)
             weights = subsets.weights(members) if widths.weight else members[0]
             add_quotients(widths)(*self._tables, members, weights, len(weights), totals)
         sums = [0, 0]
         for place in np.flatnonzero(totals.any(axis=1)).tolist():
             sums[place % 2] += int.from_bytes(totals[place].tobytes(), "little") << place // 2
+        total = mpq(sums[0] - sums[1])
         if self._volume:
-            return mpq(sums[0] - sums[1]), mpq(sums[0] - sums[1])
+            return _added([*parts, (total, total)])
         unit, error = mpq(1, 1 << widths.unit + size // 2), mpq(2 * sum(sums), 1 << widths.bits)
-        return (sums[0] - sums[1] - error) * unit, (sums[0] - sums[1] + error) * unit
+        return _added([*parts, ((total - error) * unit, (total + error) * unit)])
+
+
+def _added(intervals: Iterable[Interval]) -> Interval:
+    lows, highs = zip((mpq(0), mpq(0)), *intervals)
+    return sum(lows, mpq(0)), sum(highs, mpq(0))
+
+
+def _before_outliers(subsets: Subsets) -> int:
+    """How many of the first points are of the usual length. The kernel is made for those."""
+    sizes = np.maximum.accumulate(np.abs(subsets.coordinates).max(axis=0)).tolist()
+    return bisect_right(sizes, sizes[len(sizes) // 2] << 16)
 
 
 def _typical_bits(subsets: Subsets) -> int:

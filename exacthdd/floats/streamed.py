@@ -7,7 +7,8 @@ from typing import TypeVar
 from gmpy2 import is_square, mpq
 
 from exacthdd.arithmetic.fieldroots import FieldTerms
-from exacthdd.arithmetic.sqrtsum import SqrtSum, _operand
+from exacthdd.arithmetic.scalars import Entry
+from exacthdd.arithmetic.sqrtsum import SqrtSum, _operand, over_roots
 from exacthdd.errors import require_integer
 from exacthdd.floats.quotients import Interval
 from exacthdd.floats.ties import Combination, cancelled, terms_of
@@ -49,14 +50,13 @@ class StreamedSum(SqrtSum):
     def _plain(self) -> SqrtSum:
         if self._built is None:
             if self._are_volumes():
-                sums = (factor * part.bounds(0)[0] for factor, part in self._parts)
+                sums = (factor * part.volume() for factor, part in self._parts)
                 self._built = self._rest + sum(sums, mpq(0))
             else:
                 self._built = self._rest + cancelled(self._parts, self._limits)
         return self._built
 
     def _are_volumes(self) -> bool:
-        """Their enclosures are exact."""
         return all(part.subsets.weighting == "volume" for _, part in self._parts)
 
     _terms = property(lambda self: self._plain()._terms)
@@ -116,13 +116,18 @@ class StreamedSum(SqrtSum):
                 return None
         return self._plain()._rational()
 
+    def _is_one_depth(self) -> bool:
+        return len(self._parts) == 1 and self._parts[0][1].is_depth and self._rest.is_rational
+
     def _is_long(self) -> bool:
         if self._may_probe():
-            seen: set[int] = set()
+            seen: set[Entry] = set()
             for radicands in self._radicands():
                 seen.update(radicands.tolist())
-                if len(seen) > _LONG:  # Unless they cancel, as in a tie
-                    return (len(self._parts) == 1 or bool(self)) or self._plain()._is_long()
+                if over_roots(dict.fromkeys(seen, 1))._is_long():  # Unless they cancel, as in a tie
+                    if self._is_one_depth() or (len(seen) > _LONG // 4 and self):
+                        return True
+                    break
         return self._plain()._is_long()
 
     def _size(self) -> str:

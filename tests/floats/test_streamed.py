@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthdd as hdd
-from exacthdd.floats import quotients, ties
+from exacthdd.floats import quotients, root_kernel, ties
 from exacthdd.floats.quotients import Quotients
 from exacthdd.floats.streamed import StreamedSum
 from exacthdd.geometry.subsets import Subsets
@@ -59,6 +59,7 @@ def by_definition(points, counts, side, value, volume):
         (3, 30, 101, "long query"),
         (4, 14, 51, "depth"),
         (3, 30, 51, "volume"),
+        (2, 30, 51, "long volume"),
     ],
 )
 def test_enclosures_hold_and_are_tight(dim, length, bits, kind, compiled):
@@ -69,18 +70,29 @@ def test_enclosures_hold_and_are_tight(dim, length, bits, kind, compiled):
         others = {tuple(rng.choice(draws)() for _ in range(dim)) for _ in range(n - 2)}
         points = list({(-top,) * dim, (top, *[rng.randint(0, top)] * (dim - 1)), *others})
         counts = [2 if kind == "slope" else 1] * len(points)
-        size = 3**200 if kind == "long query" else 1
+        size = 3**200 if "long" in kind else 1
         side = value = (*(rng.randint(2 * top * size, 3 * top * size) for _ in range(dim)), size)
         if kind == "slope":
             side, value = (*points[0], 1), (*value[:-1], 0)
         if len(points) < dim:
             continue
-        exact, sizes = by_definition(points, counts, side, value, kind == "volume")
-        subsets = Subsets(points, counts, "volume" if kind == "volume" else "count")
+        exact, sizes = by_definition(points, counts, side, value, "volume" in kind)
+        subsets = Subsets(points, counts, "volume" if "volume" in kind else "count")
         with streamed(compiled):
             low, high = Quotients(subsets, side, value, Crew()).bounds(bits)
         assert low <= exact + sizes / 10**140 and exact - sizes / 10**140 <= high
         assert high - low <= sizes / 2 ** (bits - 3)
+
+
+def test_outliers_and_very_many_digits_stay_out_of_the_kernel(monkeypatch):
+    points = [*(HALF[:9] // 100).tolist(), [10**99, 1], [-7, 10**300]]
+    shapes, kernel = [], root_kernel.add_quotients
+    monkeypatch.setattr(root_kernel, "add_quotients", lambda w: shapes.append(w) or kernel(w))
+    with streamed(compiled=True):
+        short, long = (f"{hdd.depth(points, (1, 2)):.{digits}e}" for digits in (9, 999))
+    assert short == f"{oracle.depth(points, (1, 2)):.9e}"
+    assert long == f"{hdd.depth(points, (1, 2)):.999e}"
+    assert [(widths.point, widths.bits) for widths in shapes] == [(15, 51)]
 
 
 @given(oracle.lattice_sets((2, 3, 4)), st.data(), st.sampled_from(["count", "distinct"]))

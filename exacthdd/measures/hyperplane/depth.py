@@ -104,9 +104,12 @@ def _at_medians(P: Prepared) -> dict[tuple[Weighting, Point], Quotients]:
 
 
 def _quotients(P: Prepared, weighting: Weighting, point: Point, crew: Crew | None) -> Quotients:
-    def listed() -> Subsets:  # In an order of their own, so that equal sets are seen to be equal
-        points, counts = zip(*sorted(cast(dict[Integers, int], P.counts).items()))
-        return Subsets(points, counts, weighting)
+    def listed() -> Subsets:
+        """Outliers come last, and equal sets come in one order, to be seen as equal."""
+        counts = cast(dict[Integers, int], P.counts)
+        middle = [sorted(column)[len(counts) // 2] for column in zip(*counts)]
+        points = sorted(counts, key=lambda p: (sum(abs(x - c) for x, c in zip(p, middle)), p))
+        return Subsets(points, [counts[point] for point in points], weighting)
 
     at = tuple(map(int, cast(Integers, P.lifted(point))))
     return Quotients(P.kept(f"subsets by {weighting}", listed), at, at, crew or Crew.of(None))
