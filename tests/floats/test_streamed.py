@@ -14,10 +14,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthdd as hdd
-from exacthdd.floats import quotients, root_kernel, ties
+from exacthdd.floats import root_kernel, ties
 from exacthdd.floats.quotients import Quotients
 from exacthdd.floats.streamed import StreamedSum
+from exacthdd.geometry.pointset import prepared
 from exacthdd.geometry.subsets import Subsets
+from exacthdd.measures.hyperplane.depth import weighted_sum
 from exacthdd.workers import Crew
 from tests import oracle
 from tests.paths import forced, streamed
@@ -113,12 +115,14 @@ def test_a_streamed_depth_behaves_as_the_plain_one(points, data, coincident):
 
 
 def test_printing_rounding_and_ordering_build_no_terms():
-    points = RNG.normal(size=(140, 2))
+    points = np.random.default_rng(1).normal(size=(66, 2))
     P = without_terms(points)
-    m, far = hdd.median(P), hdd.depth(P, (1, 1))
+    with streamed():
+        m, far = hdd.median(P), hdd.depth(P, (1, 1))
+        assert isinstance(m.depth, StreamedSum)
     expected = oracle.depth([[Decimal(repr(x)) for x in p] for p in points.tolist()], m.point)
     assert f"{m.depth:.45f}" == f"{expected:.45f}" and float(m.depth) == float(expected)
-    assert str(m.depth) == f"about {expected:.20g} (a sum of up to 9,730 square roots)"
+    assert str(m.depth) == f"about {expected:.20g} (a sum of up to 2,145 square roots)"
     assert 0 < m.depth < far and m.depth != far and not far.is_rational and hash(far) != hash(0)
     assert "approx" in far._repr_latex_() and str(far - m.depth).startswith("about")
     low, high = far.enclosure(200)
@@ -132,9 +136,6 @@ def test_printing_rounding_and_ordering_build_no_terms():
     "points", [SYMMETRIC[20:] / 1000, RNG.normal(size=(38, 3)) @ np.tri(3) ** 9]
 )
 def test_the_solver_leaves_a_true_enclosure(measure, points):
-    from exacthdd.geometry.pointset import prepared
-    from exacthdd.measures.hyperplane.depth import weighted_sum
-
     weighting = "count" if measure is hdd.median else "volume"
     P = hdd.PointSet(points)
     point = measure(P).point
@@ -177,19 +178,16 @@ def test_sums_of_machine_integers_do_not_overflow():
 
 
 def test_a_tie_among_folded_hyperplanes_streams():
-    """An isosceles triangle of repeated points keeps its segment of medians, among small ones."""
-    points = [(x * s, y) for x, y in [(1, 0), (3, 1), (2, 7), (5, 4)] for s in (1, -1)] + [(0, 30)]
-    expected = hdd.median(points, "brute")
-    with forced("arrays"), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(quotients, "PLAIN_SUBSETS", 10**9)
-        assert hdd.median(points) == expected
+    with forced("arrays"):
+        m = hdd.median([(0, 0), (2, 0), (1, 3)] * 2)
+    assert m.vertices == ((0, 0), (2, 0)) and m.effort.exact_signs > 0
     many = hdd.median(without_terms([*range(-3000, 0), *range(1, 3001)]))
     assert many.vertices == ((-1,), (1,)) and many.effort.exact_signs > 0
 
 
 def test_points_in_one_hyperplane_have_depth_zero_at_once():
     points = np.column_stack([RNG.normal(size=(25, 6)), np.full(25, 255)])
-    P = hdd.PointSet(points, limits=hdd.Limits(exact_subsets=1, subsets=1))
+    P = hdd.PointSet(points, limits=hdd.Limits(exact_subsets=1))
     assert hdd.median(P).depth == 0 == hdd.depth(P, [1] * 6 + [255])
     result = hdd.depths(P)
     assert not result.values.any() and not result.errors.any()

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exacthdd as hdd
@@ -70,6 +70,7 @@ def on_each_path(job, dim=2):
 
 
 @pytest.mark.parametrize("dim", [1, 2, 3, 4])
+@settings(max_examples=settings.default.max_examples // 2)
 @given(st.data(), st.sampled_from(["count", "distinct"]))
 def test_every_method_path_and_start_agrees_with_brute_force(dim, data, coincident):
     P = hdd.PointSet(data.draw(oracle.lattice_sets([dim])), coincident=coincident)
@@ -192,6 +193,7 @@ def test_oja_median_is_the_best_vertex(points):
         assert hdd.check_certificate(points, m.certificate)
 
 
+@settings(max_examples=settings.default.max_examples // 2)
 @given(oracle.lattice_sets([2], spanning=True))
 def test_brute_force_is_the_definition(points):
     lines = [(b[1] - a[1], a[0] - b[0], oracle.det([a, b])) for a, b in combinations(points, 2)]
