@@ -94,7 +94,9 @@ def _sorted_sums(held: list[tuple[Whole, Whole]]) -> tuple[Whole, Whole]:
     if not len(tops):
         return radicands, tops
     # Long radicands are ordered by a residue. One that is then split in two is added up later.
-    order = (radicands if radicands.dtype != object else (radicands % _PRIME).astype(int)).argsort()
+    order = (
+        (radicands % _PRIME if radicands.dtype == object else radicands).astype(np.int64).argsort()
+    )
     radicands, tops = radicands[order], tops[order]
     starts = np.flatnonzero(np.concatenate([[True], radicands[1:] != radicands[:-1]]))
     if _largest(tops) * int(np.diff(starts, append=len(tops)).max()) >= 2**63:

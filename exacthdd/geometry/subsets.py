@@ -153,8 +153,8 @@ class Subsets:
 
     @cached_property
     def coordinates(self) -> Whole:
-        """The points less the first one, in d rows."""
-        fits = self.normal_bound ** (1 if self.dim <= _EXPANDED_DIM else 2) < 2**62
+        """The points less the first one, in d rows: machine integers if those hold every minor."""
+        fits = self.normal_bound < 2**62
         columns = self.exact_points.T
         return np.ascontiguousarray(columns - columns[:, :1], np.int64 if fits else object)
 
@@ -192,6 +192,8 @@ class Subsets:
         of the edges, and the divisions are exact. Neighbours share the steps of equal first points.
         """
         points, count = self.coordinates.T, len(members[0])
+        if len(members) > 2 and self.normal_bound**2 >= 2**62:  # A step multiplies two minors.
+            points = points.astype(object)
         if points.dtype == object and self.dim > _EXPANDED_DIM:
             points = points * mpz(1)  # GMP divides long numbers far faster.
         basis, divisor = np.eye(self.dim, dtype=points.dtype)[None], np.ones(1, points.dtype)

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import random
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations
@@ -31,7 +32,8 @@ def cofactors(points):
 @st.composite
 def small_sets(draw, dims):
     dim, scale = draw(st.sampled_from(dims)), draw(st.sampled_from([1, 1, 2**25, 10**30]))
-    point = st.tuples(*[st.integers(-1, 2 if dim < 4 else 1).map(lambda x: x * scale)] * dim)
+    scales = [draw(st.sampled_from([1, scale, scale, 2**61])) for _ in range(dim)]
+    point = st.tuples(*(st.integers(-1, 2 if dim < 4 else 1).map(s.__mul__) for s in scales))
     return draw(
         st.lists(point, min_size=dim + 1, max_size=dim + (5 if dim < 4 else 2), unique=True)
     )
@@ -54,6 +56,10 @@ def test_a_sample_has_its_share_of_every_point(n, dim):
 
 @given(small_sets((1, 2, 3, 4, 5, 6)))
 def test_normals_are_the_cofactors(points):
+    assert_normals_are_the_cofactors(points)
+
+
+def assert_normals_are_the_cofactors(points):
     subsets = Subsets(points, [1] * len(points), "count")
     members = listed(subsets)
     for subset, normal in zip(members.T.tolist(), subsets.normals(members).T.tolist()):
@@ -81,6 +87,19 @@ def test_distinct_hyperplanes_with_collinear_stems_and_directions_that_share_a_d
     assert_one_subset_for_each_hyperplane([tuple(p) for p in np.ndindex(3, 3, 2)][::-1])
     big = 10**20
     assert_one_subset_for_each_hyperplane([(0, 0), (big, big), (big, big + 1), (2 * big, 2 * big)])
+
+
+@pytest.mark.parametrize("dim", [2, 3, 4, 5])
+@pytest.mark.parametrize("power", [26, 31, 40, 52, 57, 63])
+def test_one_long_column_overflows_nothing(dim, power):
+    """The cofactors can fit machine integers while the products of an elimination do not."""
+    rng = random.Random(power)
+    points = [
+        (rng.randrange(-(2**power), 2**power), *(rng.randrange(3) for _ in range(dim - 1)))
+        for _ in range(8 if dim < 5 else 7)
+    ]
+    assert_one_subset_for_each_hyperplane(points)
+    assert_normals_are_the_cofactors(points)
 
 
 def test_a_symmetry_must_keep_the_points_and_their_counts():

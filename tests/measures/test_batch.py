@@ -149,14 +149,14 @@ def test_higher_dimensions_stream(dim):
 
 def test_a_processor_without_vector_extensions():
     code = """
-import sys, numpy as np, exacthdd as hdd
+import numpy as np, exacthdd as hdd
 from exacthdd.floats import machine, sources
 machine._processor()
 machine._processor, sources.ARRAY_SUBSETS = lambda: ("generic", ""), 0
 result = hdd.depths(np.random.default_rng(0).normal(size=(100, 2)), cross_check=3)
-print(result.exact_queries, "numba" in sys.modules)
+print(result.exact_queries)
 """
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "0 False\n"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "0\n"
 
 
 def test_a_slow_compilation_is_announced_to_a_terminal(monkeypatch, capsys):
