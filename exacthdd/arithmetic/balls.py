@@ -5,10 +5,8 @@ enough, never whether it is true. It is one setting for the whole process: `prec
 """
 
 import threading
-from functools import lru_cache
-from typing import cast
 
-from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
 from gmpy2 import mpq
 
 _setting = threading.RLock()
@@ -69,11 +67,3 @@ def value_at(polynomial: fmpq_poly, ball: arb) -> arb:
 def whole_coefficients(polynomial: fmpz_poly) -> tuple[int, ...]:
     """The coefficients from the constant up."""
     return tuple(map(int, polynomial.coeffs()))
-
-
-@lru_cache(maxsize=4096)
-def real_roots(coefficients: tuple[int, ...], bits: int) -> tuple[arb, ...]:
-    """Disjoint balls around the real roots of a squarefree polynomial, in increasing order."""
-    with precision(bits):
-        roots = cast(list[tuple[acb, int]], fmpz_poly(list(coefficients)).complex_roots())
-        return tuple(root.real for root, _ in roots if root.imag.is_zero())

@@ -27,8 +27,11 @@ class Field(ABC):
 
     degree = 1
     """What the limit `degree` counts."""
-    recording = False
-    """Whether the numbers depend on a parameter, so that only their signs may be asked for."""
+
+    @property
+    def recording(self) -> bool:
+        """Whether the numbers depend on a parameter, so that only their signs may be asked for."""
+        return False
 
     @abstractmethod
     def square_root(self, value: Entry) -> Scalar | None:
@@ -47,6 +50,8 @@ class Field(ABC):
 
     def joined(self, others: Sequence["Field"], limits: Limits) -> "Field":
         """A field that holds this one and some different ones."""
+        for field in (self, *others):
+            field.reveal("mixing a coordinate with an irrational number, other than hdd.sqrt,")
         raise InputError("these numbers are of kinds that do not mix")
 
     def element(self, value: Scalar) -> Scalar:

@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeVar
 from flint import arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 from gmpy2 import mpz
 
-from exacthdd.arithmetic.balls import precision, real_roots, whole_coefficients
+from exacthdd.arithmetic.balls import ends, precision, whole_coefficients
+from exacthdd.arithmetic.isolation import isolating_intervals, real_root
 from exacthdd.arithmetic.linear import dot
 from exacthdd.arithmetic.squareclasses import independent_roots
 from exacthdd.limits import Limits
@@ -39,7 +40,7 @@ class Generator(NamedTuple):
 
     def ball(self, bits: int) -> arb:
         if not self.order:
-            return real_roots(self.polynomial, bits)[self.place]
+            return real_root(self.polynomial, self.place, bits)
         with precision(bits):
             return 2 * arb.cos_pi_fmpq(fmpq(2, self.order))
 
@@ -96,10 +97,14 @@ def factor_at(polynomial: fmpz_poly, root: Callable[[int], arb]) -> fmpz_poly:
 
 
 def place_of(polynomial: Sequence[int], root: Callable[[int], arb]) -> int:
-    """The place of a root among the real roots of a squarefree polynomial."""
-    whole = tuple(polynomial)
-    places = range(len(real_roots(whole, 128)))
-    return the_one(places, lambda i, bits: real_roots(whole, bits)[i].overlaps(root(bits)))
+    """The place of a root among the real roots of an irreducible polynomial."""
+    intervals = isolating_intervals(tuple(polynomial))
+
+    def may_be(place: int, bits: int) -> bool:
+        low, high = ends(root(bits))
+        return intervals[place][0] < high and low < intervals[place][1]
+
+    return the_one(range(len(intervals)), may_be)
 
 
 class Sum(NamedTuple):

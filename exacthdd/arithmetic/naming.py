@@ -8,7 +8,8 @@ from itertools import chain, count, islice
 from flint import fmpq_poly, fmpz, fmpz_poly
 from gmpy2 import mpq
 
-from exacthdd.arithmetic.balls import ends, real_roots, to_fmpq, to_mpq
+from exacthdd.arithmetic.balls import ends, to_fmpq, to_mpq
+from exacthdd.arithmetic.isolation import real_roots
 from exacthdd.arithmetic.numberfields import Algebraic, NumberField
 from exacthdd.arithmetic.printing import PLAIN, signed_sum
 from exacthdd.arithmetic.sqrtsum import SqrtSum, sqrt
@@ -49,7 +50,7 @@ def _quadratic(number: Algebraic, minimal: Sequence[int]) -> str:
 
 def _nearby(number: Algebraic, minimal: tuple[int, ...]) -> str:
     """A decimal to which no other root is as near."""
-    for digits in count(12, 12):
+    for digits in (12 << k for k in count()):
         near = mpq(text := f"{number:.{digits}g}")
         reach = 2 * max(abs(end - near) for end in number.enclosure(4 * digits + 16))
         roots = map(ends, real_roots(minimal, 4 * digits + 64))

@@ -20,7 +20,6 @@ from exacthdd.arithmetic.balls import (
     ball_sign,
     ends,
     precision,
-    real_roots,
     to_fmpq,
     to_mpq,
     value_at,
@@ -28,6 +27,7 @@ from exacthdd.arithmetic.balls import (
 )
 from exacthdd.arithmetic.fields import Element, Field, join
 from exacthdd.arithmetic.generators import DEGREE, Generator, cosine_degree, factor_at, place_of
+from exacthdd.arithmetic.isolation import isolating_intervals
 from exacthdd.arithmetic.real import leading_bits
 from exacthdd.arithmetic.scalars import Entry, Scalar, ratio
 from exacthdd.errors import require_integer
@@ -70,7 +70,7 @@ class NumberField(Field):
     @cached_property
     def interval(self) -> tuple[mpq, mpq]:
         """Rationals between which α is the only root of the polynomial."""
-        return ends(real_roots(self.polynomial, 128)[place_of(self.polynomial, self.ball)])
+        return isolating_intervals(self.polynomial)[place_of(self.polynomial, self.ball)]
 
     def ball(self, bits: int) -> arb:
         """A ball around α."""

@@ -7,9 +7,10 @@ from flint import arb, fmpq, fmpq_poly, fmpz_poly
 from gmpy2 import mpq
 
 from exacthdd.arithmetic import generators
-from exacthdd.arithmetic.balls import precision, real_roots, to_fmpq, whole_coefficients
+from exacthdd.arithmetic.balls import precision, to_fmpq, whole_coefficients
 from exacthdd.arithmetic.fields import field_of
 from exacthdd.arithmetic.generators import DEGREE, factor_at, place_of
+from exacthdd.arithmetic.isolation import isolating_intervals
 from exacthdd.arithmetic.linear import dot
 from exacthdd.arithmetic.numberfields import Algebraic, field_of_generator
 from exacthdd.arithmetic.scalars import Entry, Scalar, ratio
@@ -67,7 +68,7 @@ def roots_of(polynomial: fmpq_poly, limits: Limits | None = None) -> list[Scalar
     for factor, _ in polynomial.numer().factor()[1]:
         if limits:
             limits.require("degree", factor.degree(), DEGREE)
-        count = 1 if factor.degree() == 1 else len(real_roots(whole_coefficients(factor), 128))
+        count = len(isolating_intervals(whole_coefficients(factor)))
         roots += [_root(factor, place) for place in range(count)]
     return sorted(roots)
 

@@ -88,14 +88,15 @@ def tree_of(expression: sympy.Expr, floats: FloatPolicy, limits: Limits) -> Node
 
 
 def _root_tree(root: sympy.CRootOf, limits: Limits) -> Node:
-    from exacthdd.arithmetic.balls import ends, real_roots
+    from exacthdd.arithmetic.balls import ends
+    from exacthdd.arithmetic.isolation import real_roots
 
     if not root.is_real:
         return parsed("I")
     polynomial = root.poly.clear_denoms(convert=True)[1]
     limits.require("degree", polynomial.degree(), "a root has degree {}")
     coefficients = tuple(map(int, reversed(polynomial.all_coeffs())))
-    # The real roots come first, from the least. Two disjoint balls may still be unequally wide.
+    # The real roots come first, from the least. No other may be as near the middle.
     bits = 128
     while True:
         low, high = ends((balls := real_roots(coefficients, bits))[root.index])

@@ -104,7 +104,7 @@ class Sweep(NamedTuple, Generic[T]):
         values = [span.low for span in cell]
         for axis, value in enumerate(values):
             if isinstance(value, AtZero):
-                field = Pinned(value.field.zero, recording=True)
+                field = Pinned(value.field.zero, strict=True)
                 return self._watched(
                     field, [*values[:axis], *field.parameters(), *values[axis + 1 :]]
                 )

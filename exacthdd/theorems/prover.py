@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from gmpy2 import mpq
 
+from exacthdd.arithmetic.fields import field_of
 from exacthdd.arithmetic.intervals import Cell, Span, share_of
 from exacthdd.arithmetic.rationals import FloatPolicy
 from exacthdd.arithmetic.scalars import Scalar
@@ -19,6 +20,7 @@ from exacthdd.limits import DEFAULT_LIMITS, Limits
 from exacthdd.theorems.claim import Claim
 from exacthdd.theorems.paper import Conjecture, as_claim
 from exacthdd.theorems.proof import Proof, Region
+from exacthdd.theorems.watching import caught_errors_refused
 
 if TYPE_CHECKING:
     from exacthdd.geometry.sweep import Part
@@ -79,7 +81,12 @@ def prove(
 
 def _outcome(claim: Claim, family: Parametric, values: Sequence[Scalar]) -> bool | None:
     points = family.at(values)
-    return None if points is None else claim(points)
+    if points is None:
+        return None
+    if claim.theorem or not (field := field_of(values)) or not field.recording:
+        return claim(points)
+    with caught_errors_refused(field):
+        return claim(points)
 
 
 def _as_algebraic(value: Scalar, limits: Limits) -> Scalar:

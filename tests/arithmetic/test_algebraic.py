@@ -19,6 +19,7 @@ import exacthdd as hdd
 from exacthdd.arithmetic.conversion import exact_number as number
 from exacthdd.arithmetic.grammar import is_expression
 from exacthdd.arithmetic.intervals import simplest_between
+from exacthdd.arithmetic.radicals import roots_of
 
 x = sympy.Symbol("x")
 TEXTS = {
@@ -73,6 +74,25 @@ def test_classical_identities(left, right):
     assert number(left) == number(right) and number(left) - number(right) == 0
     assert hash(number(left)) == hash(number(right))
     assert number(left) < number(right) + Fraction(1, 10**200)
+
+
+def test_very_close_conjugates():
+    value = number("sqrt(1+sqrt(2)/10^300)")
+    assert (value**2 - 1) * 10**300 == number("sqrt(2)") and 1 < value < 1 + Fraction(1, 10**300)
+    with pytest.raises(hdd.LimitError, match="too close"):
+        number("sqrt(3+sqrt(2)/10^9000)")
+
+
+@settings(max_examples=settings.default.max_examples // 2)
+@given(st.lists(st.integers(-50, 50), min_size=2, max_size=7))
+def test_real_roots_are_sympys(coefficients):
+    expected = (
+        sorted(set(sympy.Poly([*coefficients[::-1]], x).real_roots()))
+        if any(coefficients[1:])
+        else []
+    )
+    found = roots_of(flint.fmpq_poly(coefficients))
+    assert list(map(float, found)) == pytest.approx(list(map(float, expected)), rel=1e-14)
 
 
 def test_sums_of_roots_over_a_field():

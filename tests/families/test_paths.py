@@ -92,6 +92,12 @@ def test_poles_and_meeting_points_are_breakpoints():
     assert path.breakpoints == (1,) and path.pieces[0].vertices == path.pieces[1].vertices
 
 
+def test_each_volume_has_its_own_absolute_value():
+    path = hdd.median_path([(-1, 0), (1, 0), (t, 0), *[(0, 1)] * 4], {t: (-3, 3)}, measure="oja")
+    [piece] = path.pieces
+    assert [piece.depth.subs(t, x) for x in (-2, 0, sympy.Rational(5, 2))] == [3, 2, Fraction(7, 2)]
+
+
 def test_flat_families():
     [piece] = hdd.median_path([(0, 0), (1, t), (2, 2 * t)], {t: (-oo, oo)}).pieces
     assert (piece.vertices, piece.directions, piece.depth) == ((), ((1, t),), 0)

@@ -8,6 +8,7 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
+import gmpy2
 import numpy as np
 import pytest
 import sympy
@@ -16,6 +17,7 @@ from sympy import Rational, oo
 
 import exacthdd as hdd
 from exacthdd import verify
+from exacthdd.arithmetic.fields import exploring
 from exacthdd.verify import prove
 from tests import oracle
 from tests.families.known import FOUR, KNOWN, THRESHOLD, TRIANGLES, a, b, s, seven, t
@@ -70,6 +72,9 @@ def test_witnesses_at_single_irrational_values():
         (lambda x: x != Fraction(10**30 + 1, 7), (0, oo), Fraction(10**30 + 1, 7)),
         (lambda x: x * x != 2 or x < 0, (-oo, oo), sqrt(2)),
         (lambda x: x * x != 2 and x != 77, (0, oo), 77),
+        (lambda x: x != True, (0, 9), 1),  # noqa: E712
+        (lambda x: hdd.depth([x], -1) > hdd.depth([x], -2) or x != 1, (0, 9), 1),
+        (lambda x: 1 / sqrt(x) + sqrt(x + 1) - sqrt(x + 2) < 10**9, (0, 9), None),
         (lambda x: x > -(10**50), (-oo, 0), None),
         (lambda x: abs(x - Fraction(1, 3)) > Fraction(1, 10**10), (0, 1), None),
         (lambda x: sqrt(x * x + 1) + sqrt(x * x + 4) != 3, (-1, 2), 0),
@@ -137,6 +142,10 @@ ESCAPES = {
     "depths": lambda P: hdd.depths(P),
     "normal": lambda P: P.hyperplanes[1].normal[0] == 1,
     "cell": lambda P: [cell.point[0] + 1 for cell in hdd.Arrangement(P).cells()],
+    "mpq": lambda P: mpq(P[2][1]),
+    "algebraic": lambda P: hdd.depth(P, ("sqrt(2)", 0)),
+    "estimate": lambda P: hdd.estimate_depths(P),
+    "foreign number": lambda P: P[2][1] != gmpy2.xmpz(2),
     "effort": lambda P: hdd.median(P).effort.pivots,
     "direction": lambda P: hdd.median(P.points[::2]).directions[0][0] == 1,
 }
@@ -151,6 +160,28 @@ def test_an_escape_is_an_error_even_if_it_is_caught(name):
 
     with pytest.raises(hdd.InputError, match="a proof cannot follow"):
         prove(conjecture, TRIANGLES, {t: (0, 1)})
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        lambda x: 1 / sqrt(x) + sqrt(x + 1) > sqrt(x + 2),
+        lambda x: sqrt(x) + sqrt(2 * x) + sqrt(x * x + x) > sqrt(5 * x),
+        lambda x: sqrt(x) + sqrt(x + 1) < sqrt(4 * x + 2),
+        lambda x: hdd.depth([x], -1) < hdd.depth([x], -2),
+    ],
+)
+def test_radicands_may_vanish_at_an_end(test):
+    assert prove(of_value(test), [t], {t: (0, 9)}).verdict == "proved"
+
+
+def test_one_thread_s_exploring_does_not_stop_another_s_record():
+    def conjecture(P):
+        field = getattr(P[0][0], "field", None)
+        with exploring(field), ThreadPoolExecutor(1) as pool:
+            return pool.submit(lambda: P[0][0] != 7).result()
+
+    assert prove(conjecture, [t], {t: (0, 9)}).values == {"t": 7}
 
 
 def test_other_ways_out_are_errors_too():
@@ -201,5 +232,5 @@ def test_boxes():
     def far(P):
         return sum(sqrt(x * x + k) for k, x in enumerate(P[0], 1)) > 3 * P[0][0]
 
-    assert prove(far, [(a, b)], {a: (0, 1), b: (0, 1)}).verdict == "proved"
-    assert prove(far, [(a, b)], {a: (0, "1.1"), b: (0, 1)}).verdict == "refuted"
+    assert prove(far, [(a, b)], {a: (0, "0.9"), b: (0, 1)}).verdict == "proved"
+    assert prove(far, [(a, b)], {a: (0, 1), b: (0, 1)}).verdict == "refuted"

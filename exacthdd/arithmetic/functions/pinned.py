@@ -24,11 +24,11 @@ _MOST_BITS = 4096
 
 
 class Pinned(FunctionField):
-    """Rational functions of one zero. A proof sets `recording`, and so allows only their signs."""
+    """Rational functions of one zero. A proof makes it `strict`, which allows only signs."""
 
-    def __init__(self, zero: Zero, recording: bool = False) -> None:
-        super().__init__(1)
-        self.zero, self.recording = zero, recording
+    def __init__(self, zero: Zero, strict: bool = False) -> None:
+        super().__init__(1, strict)
+        self.zero = zero
 
     def __reduce__(self) -> tuple[object, ...]:
         return Pinned, (self.zero,)
@@ -62,7 +62,7 @@ class Pinned(FunctionField):
             return 0
         while bits <= _MOST_BITS:
             with precision(2 * bits):
-                if side := ball_sign(function.ball_at(self.zero.ball(bits))):
+                if side := function.sign_on(self.zero.ball(bits)):
                     return side
             bits *= 2
         if (exact := self.zero.algebraic(Limits())) is None:

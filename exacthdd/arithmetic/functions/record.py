@@ -24,9 +24,9 @@ class Record(FunctionField):
     """
 
     def __init__(self, sample: Sequence[mpq]) -> None:
-        super().__init__(len(sample))
+        super().__init__(len(sample), strict=True)
         self._sample = list(map(to_fmpq, sample))
-        self.recording, self.on_boundary, self.closed = True, False, False
+        self.on_boundary = self.closed = False
         self.polynomials: list[Polynomial] = []
         self.alternatives: list[Sequence[Polynomial]] = []
         self.sums: list[RootTerms] = []
@@ -58,8 +58,8 @@ class Record(FunctionField):
 
     def sign_of_roots(self, terms: RootTerms) -> int:
         values = [(self._value(r), self._value(c)) for c, r in terms]
-        if len(self._sample) > 1 and len({c > 0 for _, c in values}) == 1:
-            return max([self.sign_of(c) for c, _ in terms])  # That is easier to show on a box.
+        if len({c > 0 for _, c in values}) == 1:
+            return max([self.sign_of(c) for c, _ in terms])
         if self.recording:
             self.sums.append(terms)
         return self._decided(of_pairs([(r, c / r) for r, c in values]).sign())

@@ -11,11 +11,9 @@ from gmpy2 import mpq
 from exacthdd.arithmetic.balls import (
     ball_sign,
     precision,
-    real_roots,
     to_fmpq,
     to_mpq,
     value_at,
-    whole_coefficients,
 )
 from exacthdd.arithmetic.functions.varying import Polynomial, RootTerms
 from exacthdd.arithmetic.naming import polynomial_text
@@ -34,10 +32,6 @@ def rationals_of(polynomial: fmpq_poly) -> list[mpq]:
     return list(map(to_mpq, polynomial.coeffs()))
 
 
-def _has_root(squarefree: fmpq_poly) -> bool:
-    return bool(real_roots(whole_coefficients(squarefree.numer()), 128))
-
-
 def _exactly(polynomial: fmpq_poly, point: Scalar) -> Scalar:
     value: Scalar = mpq(0)
     for coefficient in reversed(rationals_of(polynomial)):
@@ -53,12 +47,8 @@ class RootSum:
 
     @staticmethod
     def of(terms: RootTerms) -> "RootSum":
-        """A positive multiple of a sum that stays bounded where a radicand comes down to 0."""
-        pairs = [(univariate(c), univariate(r)) for c, r in terms]
-        factor = math.prod(
-            (r for c, r in pairs if not (c % r).is_zero() and _has_root(r)), start=fmpq_poly([1])
-        )
-        return RootSum((c * factor, r) for c, r in pairs)
+        """The sum of a record with one parameter."""
+        return RootSum((univariate(c), univariate(r)) for c, r in terms)
 
     def __reduce__(self) -> tuple[object, ...]:
         return _restored, ([tuple(map(rationals_of, term)) for term in self.terms],)
@@ -82,21 +72,31 @@ class RootSum:
         monic = (r / r.leading_coefficient() for _, r in self.terms)
         return 2 + 2 * max(abs(c) for r in monic for c in rationals_of(r))
 
-    def ball_at(self, ball: arb) -> arb:
-        """A ball around the values at the points of a ball where the sum is real."""
-        total = arb(0)
+    def sign_on(self, ball: arb) -> int:
+        """The sign at all points of a ball where the radicands are positive; 0 if it is not shown.
+
+        Where a radicand comes down to 0, its term is bounded on the side of 0 only, unless the
+        numerator vanishes with it. For g = gcd(c, r), it is (c / g)·(g / √|g|) / √|r / g|.
+        """
+        total, unbounded = arb(0), set()
         for c, r in self.terms:
-            root = value_at(r, ball).nonnegative_part().sqrt()
-            total += (
-                value_at(c // r, ball) * root if (c % r).is_zero() else value_at(c, ball) / root
-            )
-        return total
+            top, below = value_at(c, ball), value_at(r, ball)
+            if not below > 0 and (shared := c.gcd(r)).degree() > 0:
+                low, high = (part := value_at(shared, ball)).lower(), part.upper()
+                root = (low.sgn() * abs(low).sqrt()).union(high.sgn() * abs(high).sqrt())
+                top, below = value_at(c // shared, ball) * root, abs(value_at(r // shared, ball))
+            if not below > 0:
+                unbounded.add(ball_sign(top))
+                below = below.upper()
+            total += top * below.rsqrt()
+        side = ball_sign(total)
+        return side if unbounded <= {side} else 0
 
     def sign_at(self, point: Scalar, bits: int = 128) -> int:
         """The exact sign at a rational or algebraic point."""
         if isinstance(point, mpq):
             with precision(bits):
-                if side := ball_sign(self.ball_at(arb(to_fmpq(point)))):
+                if side := self.sign_on(arb(to_fmpq(point))):
                     return side
         pairs = [(_exactly(r, point), _exactly(c, point)) for c, r in self.terms]
         return of_pairs([(r, c / r) for r, c in pairs if r > 0]).sign()
@@ -145,7 +145,7 @@ class RootSum:
             centre, radius = arb(to_fmpq((low + high) / 2)), arb(to_fmpq((high - low) / 2)).upper()
             last = self.series(centre, order + 1, radius)[-1]
             if not last.is_finite():  # A radicand comes near 0.
-                return [0] * abs(ball_sign(self.ball_at(centre + arb(0, radius))))
+                return [0] * abs(self.sign_on(centre + arb(0, radius)))
             sizes = [abs(a) for a in (*self.series(centre, order), last)]
             return [
                 j

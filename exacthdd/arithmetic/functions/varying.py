@@ -11,15 +11,19 @@ import sys
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
+from decimal import Decimal
 from functools import reduce
 from itertools import combinations
-from typing import TYPE_CHECKING, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, NoReturn, SupportsComplex, SupportsFloat, SupportsIndex, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from gmpy2 import is_square, isqrt, mpq
 
 from exacthdd.arithmetic.balls import to_fmpq, to_mpq
-from exacthdd.arithmetic.fields import Element, Field, join
+from exacthdd.arithmetic.fields import Element, Field, hashable, join
+from exacthdd.arithmetic.rationals import is_float
+from exacthdd.arithmetic.real import ExactReal
 from exacthdd.arithmetic.scalars import Entry, Scalar, Vector, ratio
 from exacthdd.arithmetic.squareclasses import tidied
 from exacthdd.errors import InputError
@@ -30,6 +34,7 @@ if TYPE_CHECKING:
 Polynomial: TypeAlias = fmpq_mpoly
 RootTerms: TypeAlias = list[tuple[Polynomial, Polynomial]]
 """The sum of c / √r over pairs (c, r). The r are squarefree, and of different square classes."""
+_exploring = ContextVar("exploring", default=False)  # A conjecture may run several threads.
 
 
 class EscapeError(InputError):
@@ -39,10 +44,15 @@ class EscapeError(InputError):
 class FunctionField(Field):
     """The rational functions of p0, p1, … A subclass says where their signs are taken."""
 
-    def __init__(self, parameters: int) -> None:
+    def __init__(self, parameters: int, strict: bool) -> None:
+        self._strict = strict
         self.ring = fmpq_mpoly_ctx.get(tuple(f"p{i}" for i in range(parameters)), "lex")
         self.one = self.ring.constant(1)
         self.escaped: EscapeError | None = None
+
+    @property
+    def recording(self) -> bool:
+        return self._strict and not _exploring.get()
 
     @abstractmethod
     def sign_of(self, polynomial: Polynomial) -> int:
@@ -92,11 +102,11 @@ class FunctionField(Field):
 
     @contextmanager
     def exploring(self) -> Iterator[None]:
-        before, self.recording = self.recording, False
+        token = _exploring.set(True)
         try:
             yield
         finally:
-            self.recording = before
+            _exploring.reset(token)
 
     def hashable(self, value: Element) -> Element:
         return _Formal(self, *self.parts(value))
@@ -122,7 +132,7 @@ class FunctionField(Field):
         tops = [top if common.is_one() else top * (common / bottom) for top, bottom in parts]
         shared = reduce(fmpq_mpoly.gcd, tops)
         side = self.sign_of(shared) * self.sign_of(common)
-        return tops if shared.is_constant() else [top / shared for top in tops], side
+        return tops if shared.is_one() else [top / shared for top in tops], side
 
     def primitive(self, vector: Sequence[Entry]) -> Vector:
         tops, side = self._cleared(vector)
@@ -171,7 +181,11 @@ class FunctionField(Field):
     def _sign_of_terms(self, terms: RootTerms) -> int:
         """Up to two roots come down to polynomials."""
         if len(terms) > 2:
-            return self.sign_of_roots(terms)
+            shared = reduce(fmpq_mpoly.gcd, (r for _, r in terms))
+            if shared.is_constant():
+                return self.sign_of_roots(terms)
+            rest = ((self.number(r, shared * self.sign_of(shared)), c) for c, r in terms)
+            return self.sign_of_sum({hashable(r): self.number(c, self.one) / r for r, c in rest})
         (a, r), (b, s) = terms[0], terms[-1]
         side = self.sign_of(a)
         return side if side == self.sign_of(b) else side * self.sign_of(a * a * s - b * b * r)
@@ -223,6 +237,17 @@ class Varying(Element):
 
     def __bool__(self) -> bool:
         return self.sign() != 0
+
+    def _order(self, other: object) -> int | None:
+        """A number of an unknown kind would be compared by identity, and so silently."""
+        if (order := super()._order(int(other) if type(other) is bool else other)) is not None:
+            return order
+        is_known = isinstance(other, ExactReal | Decimal | complex) or is_float(other)
+        is_number = isinstance(other, SupportsFloat | SupportsComplex | SupportsIndex)
+        answers_itself = getattr(other, "ndim", 0) or hasattr(other, "free_symbols")
+        if is_number and not is_known and not answers_itself:
+            self.field.reveal(f"a comparison with a number of the type {type(other).__name__}")
+        return None
 
     def formula(self) -> str:
         """The function in factors, as text in the grammar. Equal functions have equal texts."""

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from exacthdd.arithmetic.evaluation import Evaluation, PoleError
+from exacthdd.arithmetic.fields import enclosure, exploring, field_of
 from exacthdd.arithmetic.functions.pinned import AtZero
 from exacthdd.arithmetic.functions.varying import formula_of
 from exacthdd.arithmetic.grammar import parsed
@@ -14,7 +15,13 @@ from exacthdd.arithmetic.linear import difference, independent
 from exacthdd.arithmetic.rationals import FloatPolicy
 from exacthdd.arithmetic.scalars import Point, Scalar, distinct, homogeneous
 from exacthdd.arithmetic.symbolic import OWN_TEXT
-from exacthdd.errors import DegenerateError, LimitError, require_choice, require_integer
+from exacthdd.errors import (
+    CertificateError,
+    DegenerateError,
+    LimitError,
+    require_choice,
+    require_integer,
+)
 from exacthdd.geometry.hyperplanes import Weights, distance_sum
 from exacthdd.geometry.parametric import Parametric, Ranges, described
 from exacthdd.geometry.pointset import Points, prepared
@@ -83,12 +90,22 @@ def _formulas(family: Parametric, measure: str, values: Sequence[Scalar]) -> For
     if (points := family.at(values)) is None:
         raise DegenerateError("a coordinate divides by zero for every value of the parameter")
     best = median_at(points, measure)
+    _cross_check(family, measure, values[0], best)
     if best.bounded:
         return Formulas(tuple(sorted(tuple(map(formula_of, vertex)) for vertex in best.vertices)))
     first, *others = prepared(points).simplex
     spanning = (prepared(points).unscaled(difference(other, first)) for other in others)
     directions = tuple(tuple(map(formula_of, direction)) for direction in spanning)
     return Formulas((tuple(map(formula_of, best.point)),), directions)
+
+
+def _cross_check(family: Parametric, measure: str, parameter: Scalar, best: Median[object]) -> None:
+    """At the sample, the formulas must give what the rational solver does."""
+    with exploring(field_of([parameter])):
+        sample = enclosure(parameter)[0]
+        vertices = tuple(tuple(enclosure(x)[0] for x in vertex) for vertex in best.vertices)
+    if vertices != median_at(family.at([sample]), measure).vertices:
+        raise CertificateError(f"the path is wrong at {sample}. This is a fault in exacthdd")
 
 
 def _holds_at(family: Parametric, measure: str, stretch: _Stretch, value: Scalar) -> bool:

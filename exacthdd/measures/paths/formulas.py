@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
+from itertools import combinations
 from typing import NamedTuple
 
 import sympy
@@ -19,7 +20,7 @@ from exacthdd.arithmetic.radicals import roots_of
 from exacthdd.arithmetic.scalars import Scalar, ratio, sign
 from exacthdd.arithmetic.sqrtsum import to_sympy
 from exacthdd.arithmetic.symbolic import OWN_TEXT, sympy_of_text
-from exacthdd.geometry.hyperplanes import squared_norm
+from exacthdd.geometry.hyperplanes import squared_norm, tally
 from exacthdd.geometry.parametric import Parametric
 from exacthdd.geometry.pointset import prepared
 from exacthdd.geometry.sweep import generic
@@ -69,7 +70,11 @@ def _depth_terms(
     is_oja = measure == "oja"
     unit = math.factorial(P.dim) * P.scale**P.dim if is_oja else P.scale
     totals: defaultdict[tuple[str, str], Scalar] = defaultdict(mpq)
-    for key, weight in (P.weighted("volume") if is_oja else P.weights).items():
+    # Subsets in one hyperplane keep their own terms: each volume changes sign at its own values.
+    points, counts = list(P.counts), list(P.counts.values())
+    subsets = combinations(range(len(points)), P.dim)
+    tallies = (tally(points, counts, "volume", [s]) for s in subsets) if is_oja else [P.weights]
+    for key, weight in (term for weights in tallies for term in weights.items()):
         outside, inside = field.root_parts(1 if is_oja else squared_norm(key))
         term = ratio(weight * dot(key, at), outside * unit * at[-1])
         crossing = field.one

@@ -191,7 +191,7 @@ class MedianPath:
         return f"$${self.latex()}$$"
 
 
-def median_at(points: PointSet, measure: str) -> Median[Value]:
+def median_at(points: PointSet | None, measure: str) -> Median[Value]:
     """The median of one of the measures that have a path."""
     return cast(Median[Value], MEASURES[measure].median(prepared(points)))
 
