@@ -23,9 +23,9 @@ class Limits:
     degree: int = 64
     """Degree of the number field that holds irrational coordinates."""
     subsets: int = 10**10
-    """Subsets streamed through compiled code by `median`, `oja_median` and `depths`."""
+    """Subsets that a depth, a median or a sample goes through."""
     exact_subsets: int = 3_000_000
-    """Subsets taken in exact arithmetic: all by `depth`, and by others where floats fail."""
+    """Hyperplanes or square roots that are held at once."""
     checked_subsets: int = 25_000_000
     """Subsets that `check_certificate` goes through."""
     steps: int = 20_000_000

@@ -1,6 +1,9 @@
 import json
+from fractions import Fraction
 
 import pytest
+
+from tests.oracle import ROOT
 
 FILES = {
     "mine.py": "import exacthdd as hdd\n\ndef unique(P):\n    return hdd.median(P).unique\n",
@@ -38,6 +41,20 @@ def test_a_users_file_is_searched_and_its_faults_are_told(run, tmp_path):
     assert "(line 7)" in run("verify", "--claim", f"{file}:broken", status=1)
     assert "defines no function" in run("verify", "--claim", f"{file}:absent", status=1)
     assert "name the function" in run("verify", "--claim", file, status=1)
+
+
+@pytest.mark.parametrize(("command", "name"), [(PATH, "path-1"), (PROVE, "proof-1")])
+def test_the_reports_keep_their_format(run, command, name):
+    sample = json.loads((ROOT / f"tests/samples/{name}.json").read_text())
+    assert json.loads(run(*command.split(), "--json")) == sample
+
+
+def test_a_breakpoint_without_a_closed_form_is_bracketed(run):
+    text = run("path", "examples/seven.csv", "--range", "t=12..13", "--json")
+    [found] = json.loads(text)["breakpoints"]
+    low, high = map(Fraction, found["between"])
+    assert 12 <= low < Fraction("12.528694") < Fraction("12.528695") < high <= 13
+    assert max(low.denominator, high.denominator) < 100
 
 
 def test_a_data_file_cannot_run_code(run, tmp_path):

@@ -8,8 +8,9 @@ from flint import fmpq_poly
 from gmpy2 import mpq
 
 from exacthdd import checker
-from exacthdd.arithmetic.balls import ends, real_roots
+from exacthdd.arithmetic.balls import ends
 from exacthdd.arithmetic.decimals import floor
+from exacthdd.arithmetic.isolation import real_roots
 from exacthdd.arithmetic.linear import difference, dot
 from exacthdd.arithmetic.numberfields import NumberField, number_from
 from exacthdd.arithmetic.radicals import roots_of

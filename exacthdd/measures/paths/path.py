@@ -9,6 +9,7 @@ import sympy
 
 from exacthdd.arithmetic.conversion import exact_number
 from exacthdd.arithmetic.functions.pinned import AtZero
+from exacthdd.arithmetic.intervals import simplest_between
 from exacthdd.arithmetic.printing import latex_of
 from exacthdd.arithmetic.scalars import Scalar
 from exacthdd.arithmetic.sqrtsum import SqrtSum
@@ -203,7 +204,11 @@ def _decimal(value: Scalar, digits: int) -> str:
 def _end_data(value: Scalar, name: str, digits: int) -> dict[str, object]:
     if not isinstance(value, AtZero):
         return {"decimal": _decimal(value, digits), "exact": str(value)}
-    between = list(map(str, value.field.zero.reach))
+    (least, most), (low, high) = value.field.zero.reach, value.field.zero.refined(64)
+    between = [
+        str(simplest_between(*gap) if gap[0] < gap[1] else gap[0])
+        for gap in ((least, low), (high, most))
+    ]
     return {"decimal": _decimal(value, digits), "root_of": value.equation(name), "between": between}
 
 
