@@ -65,7 +65,9 @@ def main() -> None:
             P = hdd.PointSet(wide)
             return [float(hdd.depth(P, point)) for point in P]
 
-        ours, theirs = seconds(lambda wide=wide: hdd.depths(wide), 1), seconds(exactly, 1)
+        repeats = 3 if dim < 16 else 1
+        ours = seconds(lambda wide=wide: hdd.depths(wide), repeats)
+        theirs = seconds(exactly, repeats)
         compare(f"`depths` of {n} points in {dim}-D", ours, "Exact depths", theirs, "≤ 3×")
 
     heading("Degenerate and awkward tables", "Job", "Time")

@@ -107,8 +107,10 @@ def _quotients(P: Prepared, weighting: Weighting, point: Point, crew: Crew | Non
     def listed() -> Subsets:
         """Outliers come last, and equal sets come in one order, to be seen as equal."""
         counts = cast(dict[Integers, int], P.counts)
-        middle = [sorted(column)[len(counts) // 2] for column in zip(*counts)]
-        points = sorted(counts, key=lambda p: (sum(abs(x - c) for x, c in zip(p, middle)), p))
+        columns = np.array(list(counts), object).T
+        middle = np.array([[sorted(column)[len(counts) // 2]] for column in columns], object)
+        sizes = np.abs(columns - middle).sum(axis=0).tolist()
+        points = [point for _, point in sorted(zip(sizes, counts))]
         return Subsets(points, [counts[point] for point in points], weighting)
 
     at = tuple(map(int, cast(Integers, P.lifted(point))))
