@@ -7,6 +7,7 @@ NAMES = [
     "medians",
     "depths",
     "large",
+    "streams",
     "arrangements",
     "measures",
     "regions",
@@ -15,7 +16,7 @@ NAMES = [
     "irrational",
     "families",
 ]
-ON_REQUEST = ["simd", "soak", "searches", "ddalpha", "six_points"]
+ON_REQUEST = ["simd", "soak", "searches", "ddalpha", "six_points", "cliffs", "cluster"]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - {*NAMES, *ON_REQUEST}:

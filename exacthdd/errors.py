@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from operator import index
-from typing import SupportsIndex, TypeVar, overload
+from typing import TypeVar, overload
 
 from gmpy2 import mpz
 
@@ -106,7 +106,7 @@ def require_iterable(name: str, value: object) -> Iterable[object]:
 
 def require_integer(name: str, value: object, least: int | None = 0) -> int:
     """The argument as an int; raise unless it is a whole number of at least `least`."""
-    if isinstance(value, bool | Iterable) or not isinstance(value, SupportsIndex):
+    if isinstance(value, bool | Iterable) or not hasattr(value, "__index__"):
         raise InputError(f"{name} must be a whole number; got {quoted(value)}")
     if least is not None and index(value) < least:
         raise InputError(f"{name} must be at least {least}; got {quoted(value)}")

@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from exacthdd.arithmetic.rationals import as_rational, is_float
 from exacthdd.arithmetic.real import ExactReal, beside_float
-from exacthdd.arithmetic.scalars import Entry, Scalar, Vector, ratio, sign
+from exacthdd.arithmetic.scalars import Entry, Scalar, Vector, is_rational, ratio, sign
 from exacthdd.errors import InputError
 from exacthdd.limits import DEFAULT_LIMITS, Limits
 
@@ -163,6 +163,8 @@ def field_of(
     values: Iterable[object], field: Field | None = None, limits: Limits = DEFAULT_LIMITS
 ) -> Field | None:
     """A field that holds the values, and `field` too. None stands for the rationals."""
+    if is_rational(values := tuple(values)):
+        return field
     found = (value.field for value in values if isinstance(value, Element))
     first, *others = dict.fromkeys(chain([field] if field else [], found)) or [None]
     return first.joined(others, limits) if first and others else first  # type: ignore[arg-type]

@@ -55,7 +55,7 @@ def is_whole(entries: Iterable[Entry]) -> TypeGuard[Integers]:
     return _WHOLE.issuperset(map(type, entries))
 
 
-def is_rational(entries: Iterable[Entry]) -> TypeGuard[tuple[int | mpq, ...]]:
+def is_rational(entries: Iterable[object]) -> TypeGuard[tuple[int | mpq, ...]]:
     """Whether all are rational."""
     return _RATIONAL.issuperset(map(type, entries))
 

@@ -36,6 +36,7 @@ class Measure:
     counts: bool = False
     """Whether every value is a whole number."""
     batch: Batch | None = None
+    batch_takes_irrationals: bool = False
     shortcut: Callable[[Prepared], Callable[[Point], Value]] | None = None
     """The same as `value`, after some work that many queries share."""
     streamed: Callable[[Prepared, Point, Crew | None], SqrtSum] | None = None
@@ -56,7 +57,8 @@ class Measure:
 
     def bounds(self, P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds:
         """What floats can prove of many depths, which may be nothing."""
-        usable = P.field is None and model_holds()
+        is_taken = P.field is None or (self.batch_takes_irrationals and not P.field.recording)
+        usable = is_taken and model_holds()
         found = self.batch(P, queries, rtol, crew) if self.batch and usable else None
         return found or Bounds.unknown(len(P if queries is None else queries))
 

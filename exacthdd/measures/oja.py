@@ -80,5 +80,11 @@ def batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Boun
 
 
 MEASURE = Measure(
-    "oja", value, medians, batch=batch, streamed=_streamed, polygon=partial(sums.areas, medians)
+    "oja",
+    value,
+    medians,
+    batch=batch,
+    batch_takes_irrationals=True,
+    streamed=_streamed,
+    polygon=partial(sums.areas, medians),
 )

@@ -221,6 +221,23 @@ def test_irrational_points_have_float_bounds_too(shape, weighting):
             assert abs(exact - mpq(value)) <= mpq(error) < mpq(value) / 10**12
 
 
+def test_irrational_points_need_no_exact_query():
+    found = hdd.depths(hdd.regular_polygon(5), [(0, 0), ("sqrt(2)", 1)], cross_check=2)
+    assert found.exact_queries == 0 and found.values[0] == pytest.approx(5 * 5**0.5 / 2)
+
+
+def test_the_forms_of_irrational_points_allow_for_their_fixed_point():
+    """The apex is 10^-25 from the base, so the fixed point gives the slopes to four digits."""
+    points = hdd.PointSet([(0, 0), (2, 0), ("sqrt(2)", "1e-25")])
+    values, errors, _ = batch.float_depths(prepared(points), None, 1e-9, Crew(), "count")
+    assert abs(hdd.depth(points, (0, 0)) - mpq(values[0])) <= mpq(errors[0]) < 1e-27
+
+
+def test_the_rows_of_a_flat_table_need_no_subsets():
+    rows = [(i, i * i, 7) for i in range(9)]
+    assert not hdd.depths(hdd.PointSet(rows, limits=hdd.Limits(subsets=1))).values.any()
+
+
 def test_an_irrational_query_among_many_rational_points():
     points, query = hard_case("lattice", 0, 9, 2, 1)[0], ("sqrt(2)", 1)
     with streamed(), forced("arrays"):

@@ -25,7 +25,8 @@ def weighted_batch(
 
 
 def batch(P: Prepared, queries: Queries | None, rtol: float, crew: Crew) -> Bounds:
-    P.require_streamed()
+    if queries is not None or P.affine_dim == P.dim:  # The rows of a flat table all have depth 0.
+        P.require_streamed()
     return weighted_batch(P, queries, rtol, crew, P.coincident)
 
 
@@ -34,6 +35,7 @@ MEASURE = Measure(
     value,
     medians,
     batch=batch,
+    batch_takes_irrationals=True,
     shortcut=depth_function,
     streamed=value,
     polygon=partial(sums.distances, medians),
