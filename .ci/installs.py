@@ -14,6 +14,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+EXTRAS = ("plot", "dask", "hypothesis", "parquet", "xlsx")
 
 
 def lowest_versions(*extras: str) -> list[str]:
@@ -32,7 +33,7 @@ def try_install(kind: str, folder: Path) -> None:
     venv.create(folder / "env")
     python, command = folder / "env/bin/python", folder / "env/bin/exacthdd"
     if kind == "lowest":
-        wanted = [f"{ROOT}[test]", *lowest_versions("plot", "dask", "hypothesis", "xlsx")]
+        wanted = [f"{ROOT}[test]", *lowest_versions(*EXTRAS)]
     elif kind == "wheel":
         wanted = [built(kind, folder), *lowest_versions()]
     else:
@@ -42,12 +43,14 @@ def try_install(kind: str, folder: Path) -> None:
     if kind == "lowest":
         subprocess.run([python, "-m", "pytest", "-q", "-n", "2"], cwd=ROOT, check=True)
         return
-    faithful, triangle = (
-        str(ROOT / "examples" / name) for name in ("faithful.csv", "triangle.csv")
+    faithful, triangle, triangles = (
+        str(ROOT / "examples" / name) for name in ("faithful.csv", "triangle.csv", "triangles.csv")
     )
     for arguments, expected in (
         (["median", faithful], "(1663/400, 78)"),
         (["depth", faithful, "--cross-check", "2"], "42512.8597"),
+        (["median", "pentagon"], "5*sqrt(5)/2"),
+        (["path", triangles, "--range", "t=0..oo"], "2*sqrt(3) < t"),
         (["formula", triangle], "Abs(x)"),
         (["fixtures", "--schema"], "sign_vector"),
     ):

@@ -21,8 +21,13 @@ from tests.oracle import T
 
 SAMPLES = oracle.ROOT / "tests/samples"
 SEGMENT = [(0, 0), (2, 0), (1, 3)]
-FIRST = {"format": "exacthdd-certificate/1"}
 TINY = Fraction(1, 10**60)
+
+
+def first_version(certificate):
+    later = ("vertices", "directions", "depth")
+    kept = {key: value for key, value in certificate.items() if key not in later}
+    return kept | {"format": "exacthdd-certificate/1"}
 
 
 def objection(certificate):
@@ -72,7 +77,7 @@ def certificate_at(points, point, basis, depth=("0", "1000")):
 def test_every_median_set_is_proved_and_no_other(points, coincident, solver):
     P = hdd.PointSet([[Fraction(x, 6) for x in p] for p in points], coincident=coincident)
     certificate = solver(P).certificate
-    assert hdd.check_certificate(P, certificate) and not objection(certificate | FIRST)
+    assert hdd.check_certificate(P, certificate) and not objection(first_version(certificate))
     vertices = certificate["vertices"]
     for i in range(min(len(vertices), 3)):
         assert objection(certificate | {"vertices": vertices[:i] + vertices[i + 1 :]})
@@ -112,7 +117,9 @@ def test_it_says_what_it_proved():
     assert "hull of these vertices\n         (0, 0)\n         (2, 0)" in said(hdd.median(SEGMENT))
     assert "flat along\n         (1, 1)\ndepth:   exactly 0" in said(hdd.median([(0, 0), (1, 1)]))
     assert "an Oja median" in said(hdd.oja_median(T))
-    assert "unique:" not in said(hdd.median(T), **FIRST)
+    assert "unique:" not in checker.statement(
+        checker.parse(first_version(hdd.median(T).certificate))
+    )
     outwards = said(hdd.median(T), depth=["7/3", "8/3"])
     assert "at least 2.333\n" in outwards and outwards.endswith("2.667")
 
@@ -141,7 +148,7 @@ def test_no_choice_of_signs_certifies_another_vertex(points, data):
     [point] = texts(vertex.point)
     forged = m.certificate | {"point": point, "vertices": [point], "depth": ["0", "9999"]}
     forged |= {"basis": planes[:size], "signs": signs}
-    assert objection(forged | FIRST) or vertex.point in m.vertices
+    assert objection(first_version(forged)) or vertex.point in m.vertices
     assert objection(forged) or (vertex.point,) == m.vertices
 
 
@@ -246,9 +253,9 @@ def test_it_is_exact_on_ties_and_near_ties(ends, apex, nudge):
         points = [*ends, (apex[0] + way * nudge, apex[1])]
         forged = certificate_at(points, ends[end], [(0, 1), (end, 2)])
         is_nearer = way * ends[end][0]
-        assert (not objection(forged | FIRST)) == (is_nearer >= 0)
+        assert (not objection(first_version(forged))) == (is_nearer >= 0)
         assert (not objection(forged)) == (is_nearer > 0)
-        level = forged | FIRST | {"point": ["0", "0"], "basis": forged["basis"][:1]}
+        level = first_version(forged) | {"point": ["0", "0"], "basis": forged["basis"][:1]}
         assert (not objection(level)) == (way == 0)
 
 

@@ -10,14 +10,16 @@ from contextlib import suppress
 from dataclasses import fields
 from typing import Annotated, Any, TypeVar
 
+import numpy as np
 from typer import Argument, Option
 
 from exacthdd.errors import InputError, inert, quoted, require_choice
+from exacthdd.geometry.frames import Field, NamedColumns
 from exacthdd.geometry.pointset import PointSet
 from exacthdd.geometry.queries import Queries
 from exacthdd.geometry.shapes import shape_named
 from exacthdd.io.files import is_same_file, name_of, require_writable
-from exacthdd.io.tables import Reading, Table, read_family, read_queries, read_table
+from exacthdd.io.tables import Reading, Table, first_labels, read_family, read_queries, read_table
 from exacthdd.limits import Limits
 
 Rows = TypeVar("Rows")
@@ -42,7 +44,7 @@ Digits = Annotated[
     int, Option(metavar="N", min=1, max=100_000, help="Significant digits of exact depths.")
 ]
 Seed = Annotated[int, Option(metavar="S", help="The seed of all random choices.")]
-Jobs = Annotated[int, Option(metavar="N", help="Worker processes.")]
+Jobs = Annotated[int, Option(metavar="N", help="Worker processes, for work that can be shared.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 LimitList = Annotated[
     list[str] | None, Option("--limit", metavar="NAME=N", help="Change a size limit.")
@@ -171,9 +173,11 @@ def queries_from(source: str, P: PointSet, how: Reading, file: str) -> Table[Que
     return _reported(source, read_queries(source, P, how))
 
 
-def family_from(source: str, how: Reading, parameters: Collection[str]) -> list[list[object]]:
+def family_from(source: str, how: Reading, parameters: Collection[str]) -> NamedColumns:
     """Read a table whose cells may hold these parameters. Such cells stay text."""
-    return list(map(list, _reported(source, read_family(source, how, parameters)).points))
+    table = _reported(source, read_family(source, how, parameters))
+    columns = (np.fromiter(cells, object) for cells in zip(*table.points))
+    return NamedColumns(list(map(Field, table.columns, columns)), [], first_labels(table))
 
 
 def _reported(source: str, table: Table[Rows]) -> Table[Rows]:

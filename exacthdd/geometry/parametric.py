@@ -12,6 +12,7 @@ from exacthdd.arithmetic.intervals import ABOVE, BELOW, Cell, Span, is_finite
 from exacthdd.arithmetic.scalars import Scalar
 from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import InputError, LimitError, inert, quoted
+from exacthdd.geometry.frames import Labels, NamedColumns, is_frame, named_columns
 from exacthdd.geometry.pointset import Points, PointSet
 from exacthdd.geometry.prepared import Policies
 from exacthdd.geometry.rows import raw_rows, row_entries
@@ -40,6 +41,13 @@ class Parametric:
                 f"the ranges must map {count} to the ends of an interval, as {{t: (0, oo)}} does; "
                 f"got {quoted(ranges)}"
             )
+        points = named_columns(points) if is_frame(points) else points
+        self._columns: tuple[str, ...] | None = None
+        self._labels: Labels | None = None
+        if isinstance(points, NamedColumns):
+            self._columns, self._labels = points.names, points.labels
+        elif isinstance(points, PointSet):
+            self._columns, self._labels = points.columns, points.labels
         rows = [
             row_entries(row, f"row {i}") for i, row in enumerate(raw_rows(points, "the points"))
         ]
@@ -63,7 +71,9 @@ class Parametric:
             rows = [list(map(evaluation.value, row)) for row in self._trees]
         except PoleError:
             return None
-        return PointSet(rows, *self.policies, limits=self.limits)
+        return PointSet(
+            rows, *self.policies, columns=self._columns, labels=self._labels, limits=self.limits
+        )
 
     def symbols(self) -> list["Symbol"]:
         """The user's symbols, or real ones where there were only names."""

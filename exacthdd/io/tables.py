@@ -84,7 +84,7 @@ def read_table(source: object, how: Reading) -> Table[PointSet]:
             how.coincident,
             how.degenerate,
             columns=table.columns,
-            labels=_first_labels(table),
+            labels=first_labels(table),
             limits=how.limits,
         )
     return Table(P, *table[1:])
@@ -100,7 +100,7 @@ def read_queries(source: object, P: PointSet, how: Reading) -> Table[Queries]:
             exact = _table(content)
             points = cast(list[Point], exact.points)
             table = Table(
-                Queries(len(points), points.__getitem__, None, _first_labels(exact)), *exact[1:]
+                Queries(len(points), points.__getitem__, None, first_labels(exact)), *exact[1:]
             )
         if len(table.columns) != P.dim:
             raise InputError(
@@ -120,7 +120,8 @@ def read_family(
     return Table(list(map(list, table.points)), *table[1:])
 
 
-def _first_labels(table: Table[object]) -> tuple[str, ...] | None:
+def first_labels(table: Table[object]) -> tuple[str, ...] | None:
+    """The first column of labels that is not blank."""
     return next((tuple(cells) for _, cells in table.labels if any(cells)), None)
 
 

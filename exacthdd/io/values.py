@@ -139,7 +139,8 @@ def _value(cell: object, mark: str, how: Reading) -> Value:
         raise InputError(problem)
     if is_formula(cell) or re.search(r"(?:sqrt|cos|sin|root)\(|^(?:pi|π|e)$", cell):
         return exact_number(cell, how.floats, how.limits)
-    raise InputError(f"{quoted(cell)} is not a finite number")
+    hint = ", and no formula in what --range names" * bool(how.parameters)
+    raise InputError(f"{quoted(cell)} is not a finite number{hint}")
 
 
 def _printed(value: Value | None) -> Printed | None:

@@ -119,7 +119,7 @@ def median_set(
 
 @dataclass(frozen=True, kw_only=True)
 class NearMedian:
-    """A rational point whose exact `depth` is at most `excess` above the least depth.
+    """An exact point whose `depth` is at most `excess` above the least depth.
 
     >>> m = hdd.fermat_weber_median([(0, 0), (4, 0), (2, 1)])
     >>> m.point, m.depth, m.excess < 1e-11

@@ -107,7 +107,7 @@ def ranking(
             depths = ((exact()(P.points[row]), row) for row in cluster)
             ordered = sorted(tracked(depths, len(cluster), "exact depths"), key=itemgetter(0))
             ties = [[row for _, row in tied] for _, tied in groupby(ordered, key=itemgetter(0))]
-        groups += [tuple(sorted(row for first in tied for row in firsts[first])) for tied in ties]
+        groups += [Order(sorted(row for first in tied for row in firsts[first])) for tied in ties]
     outward = groups[::-1] if chosen.high_is_central else groups
     return Ranking(tuple(outward), exact_rows=doubtful, labels=table.labels)
 

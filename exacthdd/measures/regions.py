@@ -8,14 +8,16 @@ from functools import cached_property
 from gmpy2 import mpq
 
 from exacthdd.arithmetic.decimals import floor
+from exacthdd.arithmetic.quotient import Quotient
 from exacthdd.arithmetic.scalars import Point, Scalar
 from exacthdd.arithmetic.sqrtsum import SqrtSum
 from exacthdd.errors import InputError, LimitError, quoted
 from exacthdd.geometry.pointset import Points, PointSet, as_point_set, prepared
 from exacthdd.measures.batches import depths
+from exacthdd.measures.hyperplane.corners import depth_at_quotients
 from exacthdd.measures.measure import Value
 from exacthdd.measures.polygons.polygon import Corner, Polygon
-from exacthdd.measures.ranking import ranking
+from exacthdd.measures.ranking import Order, ranking
 from exacthdd.measures.registry import MEASURES, measure_named
 
 _FEW_SUBSETS = 2000
@@ -50,6 +52,8 @@ class LevelSet:
         return not self.directions
 
     def __contains__(self, query: object) -> bool:
+        if (found := _corner_depth(self._points, self.measure, query)) is not None:
+            return found <= self.level
         at = prepared(self._points).query(query)
         return _is_within(self._points, self.measure, at, lambda: self._bounds, lambda: self.level)
 
@@ -128,6 +132,8 @@ class CentralRegion:
         return self._polygon and self._polygon.directions
 
     def __contains__(self, query: object) -> bool:
+        if (found := _corner_depth(self._points, self.measure, query)) is not None:
+            return found <= self.level
         at = prepared(self._points).query(query)
         if at in self._known:
             return self._known[at]
@@ -172,10 +178,14 @@ def central_region(points: Points, fraction: object = 0.5, measure: str = "hdd")
     return CentralRegion(
         fraction=share,
         measure=chosen.name,
-        rows=rows[:count],
-        outside=rows[count:][::-1],
+        rows=Order(rows[:count]),
+        outside=Order(rows[count:][::-1]),
         _points=given,
     )
+
+
+def _corner_depth(points: PointSet, measure: str, query: object) -> Quotient | None:
+    return depth_at_quotients(prepared(points), query) if measure == "hdd" else None
 
 
 def _is_within(

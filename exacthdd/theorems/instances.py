@@ -52,7 +52,7 @@ def check_all(points: Points = None, *, measure: str = "hdd", seed: int = 0) -> 
     """The verdict of every claim on one point set, or on the built-in instances.
 
     >>> [v.claim for v in hdd.verify.check_all([(0, 0), (0, 2), (1, 0), (2, 1)]) if v.found]
-    ['not-stable', 'not-affine', 'halving-stop', ...]
+    ['not-stable', 'not-affine', 'halving-stop']
     """
     instances = _built_in(seed) if points is None else [as_point_set(points)]
     claims = claims_for(measure_named(measure)).values()

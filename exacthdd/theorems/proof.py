@@ -92,7 +92,9 @@ class Proof:
             where = ", ".join(f"{name} = {value}" for name, value in self.values.items())
             return "\n".join([*lines, f"at {where}", f"  {self.witness}"])
         if not any(piece.holds for piece in self.pieces) and not self.undecided:
-            lines.append("but vacuously: the hypotheses are met nowhere in the range")
+            lines.append(
+                "but vacuously: the claim returns None, outside its hypotheses, everywhere"
+            )
         else:
             lines.append(
                 f"proved on {_percent(self.share)} of the range; "

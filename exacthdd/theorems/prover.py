@@ -12,7 +12,7 @@ from exacthdd.arithmetic.fields import field_of
 from exacthdd.arithmetic.intervals import Cell, Span, share_of
 from exacthdd.arithmetic.rationals import FloatPolicy
 from exacthdd.arithmetic.scalars import Scalar
-from exacthdd.errors import CertificateError, require_integer
+from exacthdd.errors import CertificateError, InputError, require_integer
 from exacthdd.geometry.parametric import BUDGET, Parametric, Ranges
 from exacthdd.geometry.pointset import Points
 from exacthdd.geometry.prepared import Policies
@@ -57,6 +57,8 @@ def prove(
     from exacthdd.geometry.sweep import Sweep  # It loads FLINT.
 
     checked, budget = as_claim(claim, measure), require_integer("budget", budget, 1)
+    if measure != "hdd" and not isinstance(claim, str):
+        raise InputError("a measure goes with the built-in claims; your own claim calls its depths")
     family = Parametric(points, ranges, Policies(floats, coincident, degenerate), limits)
     job = partial(_outcome, checked, family)
     if checked.sampled:

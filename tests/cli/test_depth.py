@@ -86,9 +86,9 @@ def test_estimates_say_that_they_are_not_proved(run):
 
 
 def test_a_table_past_the_limits_points_to_samples(run):
-    limits = "--limit", "subsets=2", "--limit", "exact_subsets=2"
+    table = "examples/faithful.csv", "--limit", "subsets=2"
     for flags in ([], ["--at", "1,1"]):
-        assert "--samples N" in run("depth", TRIANGLE, *limits, *flags, status=1)
+        assert "--samples N" in run("depth", *table, *flags, status=1)
 
 
 def test_past_the_limit_on_exact_work_the_digits_come_with_an_error(run):

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import gmpy2
 import numpy as np
+import pandas as pd
 import pytest
 import sympy
 from gmpy2 import mpq
@@ -234,3 +235,17 @@ def test_boxes():
 
     assert prove(far, [(a, b)], {a: (0, "0.9"), b: (0, 1)}).verdict == "proved"
     assert prove(far, [(a, b)], {a: (0, 1), b: (0, 1)}).verdict == "refuted"
+
+
+def test_a_claim_sees_the_names_of_its_table():
+    frame = pd.DataFrame({"x": [0, 4, 1], "y": [0, 0, "t"]}, index=["a", "b", "c"])
+
+    def is_named(P):
+        return (P.columns, P.labels) == (("x", "y"), ("a", "b", "c"))
+
+    assert hdd.verify.prove(is_named, frame, {"t": (0, 1)}).verdict == "proved"
+
+
+def test_a_measure_that_would_be_ignored_is_refused():
+    with pytest.raises(hdd.InputError, match="built-in claims"):
+        hdd.verify.prove(lambda P: True, [0, "t"], {"t": (0, 1)}, measure="tukey")

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import pytest
 import sympy
+from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -111,6 +112,21 @@ def test_cells_the_index_and_formulas():
 @pytest.mark.parametrize("points", [[(0, 0), (4, 0), (0, 3), (2, 2)], polygon(5)])
 def test_a_level_sets_corner_is_a_query(points):
     assert all(hdd.depth(points, q) == 9 for q in hdd.level_set(points, 9).corners[:3])
+
+
+def test_a_corner_past_the_degree_limit_is_a_query_too():
+    P = hdd.PointSet([(0, 0), (4, 0), (1, 3), (5, 5), (2, 7), (7, 2), ("7/2", 8), (0, 0)])
+    L, tiny = hdd.level_set(P, 90), mpq(1, 10**40)
+    x, y = corner = max(L.corners)
+    assert hdd.depth(P, corner) == 90 and corner in L and corner not in hdd.level_set(P, 90 - tiny)
+    turned = hdd.Quotient(-x.numerator, -x.denominator)
+    assert hdd.depth(P, (turned, y)) == 90
+    near = hdd.depth(P, (float(x), 2))
+    assert float(hdd.depth(P, (x, 2))) == pytest.approx(float(near), rel=1e-12)
+    region = hdd.central_region(P)
+    assert region.corners[0] in region
+    with pytest.raises(hdd.LimitError, match="steps"):
+        hdd.depth(hdd.PointSet(P, limits=hdd.Limits(steps=99)), corner)
 
 
 def test_dependent_subsets_are_found():

@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -310,3 +311,11 @@ def test_membership_is_exact_where_doubles_are_tried_first():
 def test_what_has_no_region(job, words):
     with pytest.raises(hdd.InputError, match=words):
         job()
+
+
+def test_rows_of_a_region_and_of_a_tie_index_a_frame():
+    frame = pd.DataFrame({"x": [0, 1, 3, 4, 10]}, index=list("abcde"))
+    region = hdd.central_region(frame, 0.6)
+    assert list(frame.iloc[region.outside].index) == ["e", "a"]
+    assert list(frame.iloc[region.rows].index) == ["c", "d", "b"]
+    assert list(frame[:4].iloc[hdd.ranking(frame[:4]).groups[0]].index) == ["b", "c"]

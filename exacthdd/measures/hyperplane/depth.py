@@ -11,6 +11,7 @@ from exacthdd.arithmetic.evaluation import ParameterError
 from exacthdd.arithmetic.linear import dot
 from exacthdd.arithmetic.scalars import Integers, Point, Vector, is_whole, magnitude, ratio
 from exacthdd.arithmetic.sqrtsum import SqrtSum, over_roots
+from exacthdd.errors import LimitError
 from exacthdd.floats.quotients import Interval, Quotients
 from exacthdd.floats.streamed import StreamedSum
 from exacthdd.geometry.hyperplanes import Weighting, distance_sum, spanned
@@ -18,6 +19,7 @@ from exacthdd.geometry.minors import minor_bound
 from exacthdd.geometry.pointset import Points, prepared
 from exacthdd.geometry.prepared import Prepared
 from exacthdd.geometry.subsets import Subsets
+from exacthdd.measures.hyperplane.corners import depth_at_quotients
 from exacthdd.workers import Crew
 
 TALLIED_SUBSETS = 2**13
@@ -29,19 +31,28 @@ def depth(points: Points, query: object) -> SqrtSum:
 
     Low is central. The value is exact. On many points it is rounded and compared without building
     its terms. `depths` is far faster for many queries, when doubles will do.
-    Coordinates with SymPy symbols give a SymPy expression.
+    Coordinates with SymPy symbols give a SymPy expression. A query of `Quotient`s that is past the
+    limit `degree` gives a `Quotient`.
 
     >>> hdd.depth([(0, 0), (4, 0), (2, 1)], (1, "1/2"))
     SqrtSum(1/2 + 2*sqrt(5)/5)
     """
     points = list(points) if isinstance(points, Iterator) else points
     try:
-        P = prepared(points)
-        at = P.query(query)
+        return _at_query(prepared(points), query)
     except ParameterError:
         from exacthdd.measures.hyperplane.parameters import symbolic_depth
 
         return cast(SqrtSum, symbolic_depth(points, query))
+
+
+def _at_query(P: Prepared, query: object) -> SqrtSum:
+    try:
+        at = P.query(query)
+    except LimitError:
+        if (undivided := depth_at_quotients(P, query)) is None:
+            raise
+        return cast(SqrtSum, undivided)
     return value(P, at)
 
 
