@@ -14,13 +14,13 @@ test: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 test-long: .venv/.dev
 	HYPOTHESIS_PROFILE=long $(BIN)/pytest -q -n auto
 
 # All the usual benchmarks, or some:  make bench ONLY="medians soak"
-bench: .venv/.dev
+bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 packages: .venv/.dev
@@ -30,7 +30,7 @@ lowest: .venv/.dev
 	$(BIN)/python .ci/installs.py lowest
 
 notebooks: .venv/.dev
-	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+	TQDM_DISABLE=1 $(BIN)/jupyter execute --inplace notebooks/*.ipynb
 
 reference: .venv/.dev
 	$(BIN)/python -m tests.reference
@@ -42,6 +42,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-.venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"
+.venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[$*]"
 	@touch $@ .venv/.core

@@ -23,22 +23,22 @@ def lowest_versions(*extras: str) -> list[str]:
     return [requirement.replace(">=", "==") for group in groups for requirement in group]
 
 
-def built(kind: str, folder: Path) -> str:
-    command = [sys.executable, "-m", "build", f"--{kind}", "--outdir", folder / "dist", ROOT]
+def source_archive(folder: Path) -> str:
+    command = [sys.executable, "-m", "build", "--sdist", "--outdir", folder / "dist", ROOT]
     subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     return str(next((folder / "dist").iterdir()))
 
 
 def try_install(kind: str, folder: Path) -> None:
-    venv.create(folder / "env")
+    venv.create(folder / "env", with_pip=True)
     python, command = folder / "env/bin/python", folder / "env/bin/exacthdd"
     if kind == "lowest":
         wanted = [f"{ROOT}[test]", *lowest_versions(*EXTRAS)]
     elif kind == "wheel":
-        wanted = [built(kind, folder), *lowest_versions()]
+        wanted = [str(ROOT), *lowest_versions()]  # pip builds a wheel, and installs that.
     else:
-        wanted = [f"git+{ROOT.as_uri()}" if kind == "git" else built(kind, folder)]
-    pip = [sys.executable, "-m", "pip", "--python", python, "--disable-pip-version-check"]
+        wanted = [f"git+{ROOT.as_uri()}" if kind == "git" else source_archive(folder)]
+    pip = [python, "-m", "pip", "--disable-pip-version-check"]
     subprocess.run([*pip, "install", "--quiet", "--no-compile", *wanted], check=True)
     if kind == "lowest":
         subprocess.run([python, "-m", "pytest", "-q", "-n", "2"], cwd=ROOT, check=True)

@@ -85,7 +85,11 @@ def test_the_other_depths_at_its_centre():
     root = hdd.sqrt(3)
     assert values == {
         **dict.fromkeys(["tukey", "simplicial", "peeling", "mahalanobis"], 1),
-        "hdd": root, "oja": root, "l1": 2 + 4 * root / 3, "l2": 4, "fermat-weber": 2 * root,
+        "hdd": root,
+        "oja": root,
+        "l1": 2 + 4 * root / 3,
+        "l2": 4,
+        "fermat-weber": 2 * root,
     }
     assert MEASURES["tukey"].median(equilateral()).vertices == TRIANGLE
     near = MEASURES["fermat-weber"].median(equilateral())
