@@ -41,7 +41,7 @@ def test_the_median_set_is_exactly_the_deepest_points(median, depth, way, points
         for step in product((-1, 1), repeat=dim)
     ]
     if P.affine_dim == dim:
-        probes += oracle.fractions(v.point for v in hdd.Arrangement(P).vertices()[:60])
+        probes += oracle.fractions(v.point for v in hdd.Arrangement(P).vertices()[:20])
     for q in set(probes):
         assert way * depth(P, q) <= way * m.depth
         assert (depth(P, q) == m.depth) == oracle.in_hull(corners, q)

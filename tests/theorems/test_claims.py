@@ -92,12 +92,16 @@ def test_verdicts_are_computed(name, monkeypatch):
         ("l2", set()),
         ("simplicial", {"convex"}),
         ("l1", {"median-in-hull", "not-affine"}),
-        ("fermat-weber", {"not-affine"}),
     ],
 )
 def test_other_measures(measure, found):
     verdicts = verify.check_all(measure=measure)
     assert {v.claim for v in verdicts if v.found} == found and all(v.instances for v in verdicts)
+
+
+def test_the_fermat_weber_point_is_not_affine_equivariant():
+    verdicts = verify.check_all([(0, 0), (4, 0), (1, 3)], measure="fermat-weber")
+    assert {v.claim for v in verdicts if v.found} == {"not-affine"}
 
 
 @pytest.mark.parametrize(("dim", "size"), [(3, 5), (2, 8)])
