@@ -5,10 +5,10 @@ later line has just their plain form, and gives up at any doubt.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import chain, takewhile
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,7 @@ from exacthdd.io.numerals import is_numeric, shown_mark
 from exacthdd.io.reading import Grid
 from exacthdd.io.summaries import is_summary_word
 from exacthdd.io.values import mark_of
+from exacthdd.workers import Crew
 
 HEAD_LINES = 500
 _NUMBER = r"[-+]?+(?:[0-9]{1,99}+(?:\.[0-9]{0,99}+)?+|\.[0-9]{1,99}+)(?:[eE][-+]?+[0-9]{1,3}+)?+"
@@ -33,6 +34,7 @@ _LABEL = r"[\w.:-]{1,99}+"
 # Which digits a text has makes no difference to its form, and with ones for all few forms remain.
 _ONES = bytes.maketrans(b"0123456789", b"1" * 10)
 _CHUNK_LINES = 2**14
+_Columns: TypeAlias = tuple[NDArray[np.float64], list[list[str]]]
 
 
 class Bulk(NamedTuple):
@@ -71,10 +73,11 @@ def read_bulk(content: Content) -> Bulk | None:
     while data[end - 1] in b"\r\n":
         end -= 1
     body = _Body(data, start, end, delimiter, mark)
-    if not body.has_form(_plain_line(grid, labels, delimiter, mark)):
+    places, words = ([column.number - 1 for column in some] for some in (chosen, labels))
+    found = body.columns(_plain_line(grid, labels, delimiter, mark), places, words)
+    if found is None:
         return None
-    places = [column.number - 1 for column in chosen]
-    doubles, texts = body.columns(places, [column.number - 1 for column in labels])
+    doubles, texts = found
     if not np.isfinite(doubles).all() or _needs_a_look(grid, doubles, labels, texts):
         return None
     content.notices += sample.notices
@@ -108,30 +111,31 @@ class _Body:
         ends = np.flatnonzero(np.frombuffer(data, np.uint8, end - start, start) == ord("\n"))
         self._starts = np.concatenate([[0], ends + 1, [end - start + 1]]) + start
 
-    def _chunks(self) -> Iterator[bytes]:
-        bounds = [*self._starts[:-1:_CHUNK_LINES], self._starts[-1]]
-        return (self._data[start : end - 1] for start, end in pairwise(bounds))
-
-    def has_form(self, line: re.Pattern[bytes]) -> bool:
-        forms = (set(chunk.translate(_ONES).split(b"\n")) for chunk in self._chunks())
-        return all(all(map(line.fullmatch, some)) for some in forms)
-
     def columns(
-        self, numbers: list[int], words: list[int]
-    ) -> tuple[NDArray[np.float64], list[list[str]]]:
-        """The doubles in some columns, and the texts in others."""
-        width, parts = len(self.cells(0)), []
-        texts: list[list[str]] = [[] for _ in words]
-        for chunk in map(self._with_spaces, self._chunks()):
+        self, line: re.Pattern[bytes], numbers: list[int], words: list[int]
+    ) -> _Columns | None:
+        """The doubles in some columns, and the texts in others; None if a line has another form."""
+
+        def read(start: int) -> _Columns | None:
+            bounds = self._starts[start : start + _CHUNK_LINES + 1]
+            chunk = self._data[bounds[0] : bounds[-1] - 1]
+            if not all(map(line.fullmatch, set(chunk.translate(_ONES).split(b"\n")))):
+                return None
+            chunk, width = self._with_spaces(chunk), len(self.cells(start))
             if not words:
-                parts.append(nearest_doubles(chunk).reshape(-1, width)[:, numbers])
-                continue
+                return nearest_doubles(chunk).reshape(-1, width)[:, numbers], []
             cells = chunk.decode().split()
             columns = (" ".join(cells[j::width]).encode() for j in numbers)
-            parts.append(np.column_stack(list(map(nearest_doubles, columns))))
-            for text, j in zip(texts, words):
-                text += cells[j::width]
-        return np.concatenate(parts), texts
+            doubles = np.column_stack(list(map(nearest_doubles, columns)))
+            return doubles, [cells[j::width] for j in words]
+
+        # NumPy lets other threads run while it parses.
+        starts = range(0, len(self._starts) - 1, _CHUNK_LINES)
+        parts = list(takewhile(bool, Crew.of(None).map(read, starts, "reading")))
+        if len(parts) < len(starts):
+            return None
+        doubles, texts = zip(*filter(None, parts))
+        return np.concatenate(doubles), [list(chain.from_iterable(text)) for text in zip(*texts)]
 
     def cells(self, row: int) -> list[str]:
         row = range(len(self._starts) - 1)[row]
