@@ -47,13 +47,15 @@ def heading(title: str, *columns: str) -> None:
 
 def compare(job: str, ours: float, peer: str, theirs: float, target: str) -> None:
     """A row with the ratio that the target speaks of: a speed-up for ≥, and a cost for ≤."""
-    ratio = ours / theirs if target.startswith("≤") else theirs / ours
+    ratio, way = (
+        (ours / theirs, "the time") if target.startswith("≤") else (theirs / ours, "faster")
+    )
     report(
         job,
         duration(ours),
         peer,
         duration(theirs),
-        f"{ratio:.3g}×" if ratio < 999 else f"{ratio:.0f}×",
+        f"{ratio:.3g}× {way}" if ratio < 999 else f"{ratio:.0f}× {way}",
         target,
     )
 

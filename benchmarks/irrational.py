@@ -39,7 +39,7 @@ def sympy_seconds(n: int) -> float | None:
 
 
 def main() -> None:
-    heading("Irrational coordinates", "Job", "Time", "Peer", "Peer's time", "Ratio")
+    heading("Irrational coordinates", "Job", "Time", "Peer", "Peer's time", "Ratio", "Target")
     ours, theirs = seconds(lambda: hdd.median(hdd.regular_polygon(12))), sympy_seconds(12)
     report(
         "Median of the 12-gon",
@@ -47,15 +47,16 @@ def main() -> None:
         "The definition in SymPy",
         duration(theirs) if theirs else f"stopped at {PATIENCE} s",
         f"{'over ' * (not theirs)}{(theirs or PATIENCE) / ours:.0f}× faster",
+        "≥ 100×",
     )
     rng, root = random.Random(0), hdd.PointSet(["sqrt(2)"])[0][0]
     plain = [[[rng.randint(-50, 50) for _ in "xy"] for _ in range(12)] for _ in range(10)]
     moved = [[[x + rng.randint(-9, 9) * root for x in p] for p in points] for points in plain]
     field, rational = (seconds(lambda s=s: list(map(hdd.median, s))) / 10 for s in (moved, plain))
-    compare("Median of 12 points in Q(√2)", field, "12 rational points", rational, "≤")
+    compare("Median of 12 points in Q(√2)", field, "12 rational points", rational, "≤ 20×")
     found: list[int] = []
     arrangement = hdd.Arrangement(hdd.regular_polygon(30))
     time = seconds(lambda: found.append(len(arrangement.vertices())), 1)
-    report(f"All {found[0]:,} vertices of the 30-gon", duration(time), "", "", "")
+    report(f"All {found[0]:,} vertices of the 30-gon", duration(time), "", "", "", "≤ 60 s")
     time = seconds(lambda: found.append(len(hdd.median(hdd.regular_polygon(31)).vertices)), 1)
-    report(f"Median of the 31-gon, with {found[1]} vertices", duration(time), "", "", "")
+    report(f"Median of the 31-gon, with {found[1]} vertices", duration(time), "", "", "", "≤ 60 s")
