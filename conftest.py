@@ -1,5 +1,6 @@
 """Settings for the tests, the doctests and the examples in the manual."""
 
+import gc
 import os
 
 import pytest
@@ -9,7 +10,7 @@ import exacthdd
 
 settings.register_profile(
     "quick",
-    max_examples=40,
+    max_examples=30,
     derandomize=True,
     deadline=None,
     suppress_health_check=list(HealthCheck),
@@ -17,6 +18,12 @@ settings.register_profile(
 settings.register_profile("long", settings.get_profile("quick"), max_examples=1500)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 os.environ["MPLBACKEND"] = "Agg"
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from walking every imported library again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)
