@@ -30,16 +30,19 @@ def source_archive(folder: Path) -> str:
 
 
 def try_install(kind: str, folder: Path) -> None:
-    venv.create(folder / "env", with_pip=True)
+    uv = ROOT / ".venv/bin/uv"  # Where CI has installed it, it saves half a minute.
+    venv.create(folder / "env", with_pip=not uv.exists())
     python, command = folder / "env/bin/python", folder / "env/bin/exacthdd"
     if kind == "lowest":
         wanted = [f"{ROOT}[test]", *lowest_versions(*EXTRAS)]
     elif kind == "wheel":
-        wanted = [str(ROOT), *lowest_versions()]  # pip builds a wheel, and installs that.
+        wanted = [str(ROOT), *lowest_versions()]  # The installer builds a wheel of it.
     else:
         wanted = [f"git+{ROOT.as_uri()}" if kind == "git" else source_archive(folder)]
-    pip = [python, "-m", "pip", "--disable-pip-version-check"]
-    subprocess.run([*pip, "install", "--quiet", "--no-compile", *wanted], check=True)
+    install = [python, "-m", "pip", "install", "--no-compile", "--disable-pip-version-check"]
+    if uv.exists():
+        install = [uv, "pip", "install", "--python", python]
+    subprocess.run([*install, "--quiet", *wanted], check=True)
     if kind == "lowest":
         subprocess.run([python, "-m", "pytest", "-q", "-n", "2"], cwd=ROOT, check=True)
         return
