@@ -226,7 +226,8 @@ REFUSED = [
 
 
 def short(value):
-    return re.sub(r"[^ -~]", "?", str(value)[:24])
+    """Archives hold the time, and every test process must find the same names."""
+    return "bytes" if isinstance(value, bytes) else re.sub(r"[^ -~]", "?", str(value)[:24])
 
 
 @pytest.mark.parametrize(("content", "notice"), OF_PLANE, ids=short)
