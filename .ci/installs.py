@@ -53,11 +53,12 @@ def try_install(kind: str, folder: Path) -> None:
         (["median", faithful], "(1663/400, 78)"),
         (["depth", faithful, "--cross-check", "2"], "42512.8597"),
         (["median", "pentagon"], "5*sqrt(5)/2"),
+        (["median", "hexagon"], "median: (0, 0)"),
         (["path", triangles, "--range", "t=0..oo"], "2*sqrt(3) < t"),
         (["formula", triangle], "Abs(x)"),
         (["fixtures", "--schema"], "sign_vector"),
     ):
-        output = subprocess.check_output([command, *arguments], cwd=folder, text=True)
+        output = subprocess.check_output([command, *arguments], cwd=folder, text=True, timeout=100)
         if expected not in output:
             sys.exit(f"{kind}: exacthdd {arguments[0]} did not print {expected}")
     print(f"{kind}: installed and ran")

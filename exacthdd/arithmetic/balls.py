@@ -54,6 +54,12 @@ def around(low: mpq, high: mpq) -> arb:
     return arb(to_fmpq(low)).union(arb(to_fmpq(high)))
 
 
+def opposite(ball: arb) -> arb:
+    """The negative, unrounded. In python-flint 0.8, `neg(exact=True)` leaves the sign as it is."""
+    with precision(ball.bits() + 2):
+        return -ball
+
+
 def ball_sign(ball: arb) -> int:
     """The sign of every number in the ball; 0 if they differ."""
     return 1 if ball > 0 else -1 if ball < 0 else 0

@@ -19,6 +19,7 @@ from exacthdd.arithmetic import generators
 from exacthdd.arithmetic.balls import (
     ball_sign,
     ends,
+    opposite,
     precision,
     to_fmpq,
     to_mpq,
@@ -121,9 +122,13 @@ class NumberField(Field):
         return fmpq_mat([[column[i] for column in columns] for i in range(self.degree)])
 
     def minimal_polynomial(self, polynomial: fmpq_poly) -> fmpz_poly:
-        """That of a number: it is that of the multiplication by the number."""
+        """That of a number. The characteristic polynomial of multiplying by it is a power of that.
+
+        FLINT's own `minpoly` is wrong for long entries in python-flint 0.8.
+        """
         columns = [polynomial.left_shift(i) % self._modulus for i in range(self.degree)]
-        return self.matrix(columns).minpoly().numer()
+        power = self.matrix(columns).charpoly()
+        return (power // power.gcd(power.derivative())).numer()
 
     # Squares
 
@@ -346,7 +351,7 @@ class Algebraic(Element):
     def __neg__(self) -> "Algebraic":
         negative = Algebraic(self.field, -self._polynomial)
         if self._ball is not None:
-            negative._ball = self._ball.neg(exact=True)
+            negative._ball = opposite(self._ball)
         return negative
 
     def _enclosing(self, bits: int = 96) -> arb:

@@ -76,6 +76,18 @@ def test_classical_identities(left, right):
     assert number(left) < number(right) + Fraction(1, 10**200)
 
 
+def test_a_minimal_polynomial_with_long_coefficients():
+    square = 10**6000  # (x − 3)² = 2 / square
+    expected = (9 * square // 2 - 1, -3 * square, square // 2)
+    assert number("3+sqrt(2)/10^3000").minimal_polynomial() == expected
+
+
+def test_a_negative_keeps_the_digits_that_are_known():
+    value = number("sqrt(2)")
+    low, high = value.enclosure(500)
+    assert (-value).sign() == -1 and (-value).enclosure(500) == (-high, -low)
+
+
 def test_very_close_conjugates():
     value = number("sqrt(1+sqrt(2)/10^300)")
     assert (value**2 - 1) * 10**300 == number("sqrt(2)") and 1 < value < 1 + Fraction(1, 10**300)
