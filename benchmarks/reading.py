@@ -15,12 +15,13 @@ LINES = {
     "6 places": ("x,y", "{x:.6f},{y:.6f}"),
     "6 places, with an id": ("id,x,y", "{i},{x:.6f},{y:.6f}"),
     "6 places, with a name": ("name,x,y", "p{i},{x:.6f},{y:.6f}"),
+    "6 places, with a quoted place": ("place,x,y", '"São Paulo, {i}",{x:.6f},{y:.6f}'),
 }
 
 
 def ours(path: str) -> float:
     P = hdd.PointSet([(0, 0), (4, 0), (0, 3)], columns=["x", "y"])
-    return seconds(lambda: read_queries(path, P, Reading()), 1)
+    return seconds(lambda: read_queries(path, P, Reading()), 3)
 
 
 def main() -> None:
@@ -33,7 +34,7 @@ def main() -> None:
         path = Path(folder, "queries.csv")
         for name, (header, line) in LINES.items():
             rows = (line.format(i=i, x=x, y=y) for i, (x, y) in enumerate(points))
-            path.write_text("\n".join([header, *rows, ""]))
+            path.write_text("\n".join([header, *rows, ""]), "utf-8")
             theirs = seconds(lambda: pd.read_csv(path), 3)
             time, peak = isolated("benchmarks.reading", "ours", str(path))
             cost = f"{time / theirs:.1f}×", f"{peak:.0f} MiB"

@@ -1,9 +1,10 @@
 """A result for each row of a table, printed as it is read: as CSV, or as JSON."""
 
 import csv
+import io
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain
+from itertools import chain, islice
 from typing import TypeAlias
 
 from exacthdd.arithmetic.scalars import Point
@@ -33,9 +34,10 @@ def print_rows(
         taken = {"row", *columns}
         names = (_safe(f"{name} (label)" if name in taken else name) for name, _ in table.labels)
         cells = chain((cells for _, cells in table.labels), columns.values())
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(["row", *names, *columns])
-        writer.writerows(zip(table.rows, *(map(_safe, column) for column in cells)))
+        _print_csv([["row", *names, *columns]])
+        rows = zip(table.rows, *(map(_safe, column) for column in cells))
+        while block := list(islice(rows, _BLOCK)):
+            _print_csv(block)
         return
     print(dumps(data).removesuffix("\n}") + ',\n "depths": [', end="")
     for i, (row, point, *results) in enumerate(zip(table.rows, table.points, *columns.values())):
@@ -45,6 +47,12 @@ def print_rows(
         record = {"row": row, "at": texts(point), **labels, **dict(zip(columns, results))}
         print("," * bool(i), dumps(record, "  "), sep="\n  ", end="")
     print("\n ]\n}")
+
+
+def _print_csv(rows: Iterable[Iterable[Cell]]) -> None:
+    """In one piece, since standard output may have no buffer."""
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
+    sys.stdout.write(text.getvalue())
 
 
 def _safe(value: Cell) -> Cell:

@@ -1,191 +1,196 @@
-"""Long plain tables of queries, read into doubles without an exact number for each cell.
+"""Long tables of queries, read into doubles without an exact number for each cell.
 
-The ordinary reader decides everything from the first lines. This path then demands that every
-later line has just their plain form, and gives up at any doubt.
+The ordinary reader sorts out the columns, from the first and the last rows. This path then demands
+that no other row could change that, and gives up at any doubt.
 """
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain, takewhile
-from typing import NamedTuple, TypeAlias
+from functools import partial
+from itertools import compress, filterfalse, islice
+from typing import NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
-from exacthdd.arithmetic.rationals import to_rational
 from exacthdd.arithmetic.scalars import Point
 from exacthdd.errors import HDDError
-from exacthdd.geometry.labels import is_saved_index
+from exacthdd.floats.bounds import Doubles
+from exacthdd.geometry.frames import Values
 from exacthdd.geometry.queries import Queries
-from exacthdd.io.columns import Column, sorted_out
-from exacthdd.io.content import Content
-from exacthdd.io.formats import grid_of
-from exacthdd.io.numerals import is_numeric, shown_mark
-from exacthdd.io.reading import Grid
+from exacthdd.io.columns import Column, holds_labels, is_label_by_place, sorted_out
+from exacthdd.io.content import Content, decoded
+from exacthdd.io.formats import ARRAYS, delimited, recognised
+from exacthdd.io.formats.arrays import cell_of
+from exacthdd.io.numerals import is_missing, is_numeric, shown_mark
+from exacthdd.io.plain import MOST_DIGITS, ONES, Kind, PlainLines
+from exacthdd.io.reading import Grid, OnDemand, Reading
 from exacthdd.io.summaries import is_summary_word
-from exacthdd.io.values import mark_of
-from exacthdd.workers import Crew
+from exacthdd.io.values import mark_of, point_rows, value_of
 
-HEAD_LINES = 500
-_NUMBER = r"[-+]?+(?:[0-9]{1,99}+(?:\.[0-9]{0,99}+)?+|\.[0-9]{1,99}+)(?:[eE][-+]?+[0-9]{1,3}+)?+"
-_MOST_DIGITS = 99 + 99 + 999
-_LABEL = r"[\w.:-]{1,99}+"
-# Which digits a text has makes no difference to its form, and with ones for all few forms remain.
-_ONES = bytes.maketrans(b"0123456789", b"1" * 10)
-_CHUNK_LINES = 2**14
-_Columns: TypeAlias = tuple[NDArray[np.float64], list[list[str]]]
+SAMPLE = 500
+"""The rows that are taken from each end."""
+_ODD_SPACE = re.compile(r"[^\S \n]|\u200b")
 
 
 class Bulk(NamedTuple):
-    """The queries, the names of their coordinates, and the columns of labels."""
+    """The queries, their places among the rows from 1, their labels and their columns' names."""
 
     queries: Queries
-    names: list[str]
+    rows: Sequence[int]
     labels: list[tuple[str, list[str]]]
+    names: list[str]
+
+
+class _Body(NamedTuple):
+    """All rows, with the sample's columns, and their doubles.
+
+    `texts` has each column of labels as lines, and `forms` some lines that show all their forms.
+    """
+
+    grid: Grid
+    chosen: list[Column]
+    labels: list[Column]
+    mark: str
+    doubles: Doubles
+    texts: list[str]
+    forms: list[str]
 
 
 def read_bulk(content: Content) -> Bulk | None:
     """What the ordinary reader would give; or None, and no notices, if it has to be asked."""
-    data, how = content.data, content.how
-    head = re.match(rb"(?:[^\n]*+\n){%d}" % (HEAD_LINES + min(how.skip, 10**6)), data)
-    if not head or how.floats != "decimal" or how.encoding or how.limits.digits < _MOST_DIGITS:
+    how, notices = content.how, list[str]()
+    if how.limits.digits < MOST_DIGITS:
         return None
-    sample = replace(content, data=head[0], notices=[])
+    grid = recognised(content, ARRAYS)
     try:
-        grid = grid_of(sample)
-        chosen, labels = sorted_out(grid, how, sample.notices)
-        mark = mark_of(grid, chosen, how, sample.notices)
+        body = _of_arrays(grid, how, notices) if grid else _of_text(content, notices)
     except HDDError:
         return None
-    lines = head[0].split(b"\n")
-    delimiter = grid.delimiter
-    is_regular = len(sample.lines) == len(lines) and 2 * len(grid.rows) > HEAD_LINES
+    if body is None or np.isinf(body.doubles).any():
+        return None
+    grid, chosen, labels, mark, doubles, texts, _ = body
+    cells, marked = [text.split("\n") for text in texts], []
+    for column, text, own, shown in zip(labels, texts, cells, body.forms):
+        forms = set(shown.encode(errors="replace").translate(ONES).decode().split("\n"))
+        if len(own) != len(doubles) or not _stays_label(grid, column, own, text, forms):
+            return None
+        marked += [own] * any(map(is_summary_word, forms))
+    places, value = [column.number - 1 for column in chosen], partial(value_of, mark=mark, how=how)
+
+    def cell(place: int, row: int) -> object:
+        return grid.rows[row].cells[place]
+
+    whole = [c._replace(cells=OnDemand(len(doubles), partial(cell, c.number - 1))) for c in chosen]
+    is_point = point_rows(grid, whole, marked, doubles, value, how, notices)
+    content.notices += notices
+    rows: Sequence[int] = range(1, len(doubles) + 1)
+    if not is_point.all():
+        rows, doubles = (np.flatnonzero(is_point) + 1).tolist(), doubles[is_point]
+        cells = [list(compress(own, is_point.tolist())) for own in cells]
+
+    def exact(row: int) -> Point:
+        own = grid.rows[rows[row] - 1].cells
+        return cast(Point, tuple([value(own[j]) for j in places]))
+
+    queries = Queries(len(rows), exact, doubles, next(map(tuple, filter(any, cells)), None))
+    named = [(column.title, own) for column, own in zip(labels, cells)]
+    return Bulk(queries, rows, named, [column.title for column in chosen])
+
+
+def _of_arrays(grid: Grid, how: Reading, notices: list[str]) -> _Body | None:
+    if len(grid.rows) < 2 * SAMPLE:
+        return None
+    sample = grid._replace(rows=[*grid.rows[:SAMPLE], *grid.rows[-SAMPLE:]])
+    chosen, labels = sorted_out(sample, how, notices)
+    if any(column.groups for column in (*chosen, *labels)):
+        return None
+    columns = [_doubles(grid.arrays[column.number - 1], how) for column in chosen]
+    if any(column is None for column in columns):
+        return None
+    texts = ["\n".join(_texts(grid.arrays[column.number - 1])) for column in labels]
+    doubles = np.column_stack(cast(list[Doubles], columns))
+    return _Body(grid, chosen, labels, ".", doubles, texts, texts)
+
+
+def _doubles(values: Values, how: Reading) -> Doubles | None:
+    """The doubles that `Queries` wants, where they are quick to have."""
+    kind, size = values.dtype.kind, values.dtype.itemsize
+    if kind not in "iuf" or size > 8:
+        return None
+    if kind == "f" and size < 8 and how.floats == "decimal":
+        values = values.astype(np.bytes_)  # A short float means the decimal that prints it.
+    doubles = values.astype(np.float64)
+    return doubles if kind == "f" or np.abs(doubles).max() < 2**53 else None
+
+
+def _texts(values: Values) -> list[str]:
+    return list(map(str, values.tolist() if values.dtype.kind in "iu" else map(cell_of, values)))
+
+
+def _of_text(content: Content, notices: list[str]) -> _Body | None:
+    data, how = content.data, content.how
+    head = re.match(rb"(?:[^\n]*+\n){%d}" % (SAMPLE + min(how.skip, 10**6)), data)
+    if not head or how.floats != "decimal":
+        return None
+    tail = len(data)
+    for _ in range(SAMPLE):
+        tail = max(data.rfind(b"\n", 0, tail), head.end() - 1)
+    sample = replace(content, data=head[0] + data[tail + 1 :], notices=notices)
+    lines = sample.data.split(b"\n")
+    if b"\0" in head[0] or len(sample.lines) != len(lines):
+        return None
+    if recognised(replace(sample, notices=[])):
+        return None
+    grid = delimited.read(sample)
+    chosen, labels = sorted_out(grid, how, notices)
+    mark, delimiter = mark_of(grid, chosen, how, notices), grid.delimiter
+    first, last = grid.rows[0], grid.rows[-1]
+    is_regular = len(grid.rows) > SAMPLE / 2 and not any(sample.lines[last.line :])
     is_regular = is_regular and not any(column.groups for column in (*chosen, *labels))
     if not is_regular or delimiter not in (",", ";", "\t", " ", "|") or delimiter == mark:
         return None
     cells = (str(cell) for column in chosen for cell in column.cells)
     if delimiter == ";" and not how.decimal and not any(map(shown_mark, cells)):
         return None  # A later 1.234 could be thousands.
-    start = sum(len(line) + 1 for line in lines[: grid.rows[0].line - 1])
+    start = sum(len(line) + 1 for line in lines[: first.line - 1])
     start += 3 * data.startswith(b"\xef\xbb\xbf") * (start == 0)
-    end = len(data)
-    while data[end - 1] in b"\r\n":
-        end -= 1
-    body = _Body(data, start, end, delimiter, mark)
-    places, words = ([column.number - 1 for column in some] for some in (chosen, labels))
-    found = body.columns(_plain_line(grid, labels, delimiter, mark), places, words)
-    if found is None:
+    places = [column.number - 1 for column in chosen]
+    body = PlainLines(_kinds(grid, labels), delimiter, mark).read(data, start, first.line, places)
+    if body is None or (not grid.names and str(len(body.rows) - 1) in first.cells[:2]):
+        return None  # The second could be a count line.
+    # Behind the sample, the labels are decoded as in the whole file. A new notice is a surprise.
+    later: list[str] = []
+    joined = (decoded(b"\n".join([sample.data, text]), how.encoding, later) for text in body.labels)
+    texts = [text.split("\n", len(lines))[-1] for text in joined]
+    texts, forms = texts[: len(labels)], texts[len(labels) :]
+    is_odd = any(not text.isascii() and _ODD_SPACE.search(text) for text in forms)
+    if is_odd or not set(later) <= set(notices):
         return None
-    doubles, texts = found
-    if not np.isfinite(doubles).all() or _needs_a_look(grid, doubles, labels, texts):
-        return None
-    content.notices += sample.notices
-
-    def exact(row: int) -> Point:
-        cells = body.cells(row)
-        return tuple(to_rational(cells[j], limits=how.limits) for j in places)
-
-    first = tuple(texts[0]) if texts else None
-    named = [(column.title, cells) for column, cells in zip(labels, texts)]
-    return Bulk(Queries(len(doubles), exact, doubles, first), [c.title for c in chosen], named)
+    return _Body(grid._replace(rows=body.rows), chosen, labels, mark, body.doubles, texts, forms)
 
 
-def _plain_line(
-    grid: Grid, labels: Sequence[Column], delimiter: str, mark: str
-) -> re.Pattern[bytes]:
-    """The pattern of a line that holds one bare number or one simple word in each column."""
-    number, words = _NUMBER.replace(r"\.", re.escape(mark)), {c.number - 1 for c in labels}
-    word = f'(?:{_LABEL}|"{_LABEL}")'
-    cells = [word if j in words else number for j in range(len(grid.names or grid.rows[0].cells))]
-    gap = r"[ \t]++" if delimiter == " " else re.escape(delimiter) + " *+"
-    return re.compile(f" *+{gap.join(cells)} *+\r?".encode())
+def _kinds(grid: Grid, labels: Sequence[Column]) -> list[Kind]:
+    named = {column.number - 1 for column in labels}
+    filled = {j for row in grid.rows for j, cell in enumerate(row.cells) if cell != ""}
+    return [
+        "label" if j in named else "number" if j in filled else "empty"
+        for j in range(len(grid.names or grid.rows[0].cells))
+    ]
 
 
-class _Body:
-    """The lines below the header."""
-
-    def __init__(self, data: bytes, start: int, end: int, delimiter: str, mark: str) -> None:
-        self._data = data
-        self._spaced = bytes.maketrans((delimiter + mark).encode(), b" .")
-        ends = np.flatnonzero(np.frombuffer(data, np.uint8, end - start, start) == ord("\n"))
-        self._starts = np.concatenate([[0], ends + 1, [end - start + 1]]) + start
-
-    def columns(
-        self, line: re.Pattern[bytes], numbers: list[int], words: list[int]
-    ) -> _Columns | None:
-        """The doubles in some columns, and the texts in others; None if a line has another form."""
-
-        def read(start: int) -> _Columns | None:
-            bounds = self._starts[start : start + _CHUNK_LINES + 1]
-            chunk = self._data[bounds[0] : bounds[-1] - 1]
-            if not all(map(line.fullmatch, set(chunk.translate(_ONES).split(b"\n")))):
-                return None
-            chunk, width = self._with_spaces(chunk), len(self.cells(start))
-            if not words:
-                return nearest_doubles(chunk).reshape(-1, width)[:, numbers], []
-            cells = chunk.decode().split()
-            columns = (" ".join(cells[j::width]).encode() for j in numbers)
-            doubles = np.column_stack(list(map(nearest_doubles, columns)))
-            return doubles, [cells[j::width] for j in words]
-
-        # NumPy lets other threads run while it parses.
-        starts = range(0, len(self._starts) - 1, _CHUNK_LINES)
-        parts = list(takewhile(bool, Crew.of(None).map(read, starts, "reading")))
-        if len(parts) < len(starts):
-            return None
-        doubles, texts = zip(*filter(None, parts))
-        return np.concatenate(doubles), [list(chain.from_iterable(text)) for text in zip(*texts)]
-
-    def cells(self, row: int) -> list[str]:
-        row = range(len(self._starts) - 1)[row]
-        line = self._data[self._starts[row] : self._starts[row + 1] - 1]
-        return self._with_spaces(line).decode().split()
-
-    def _with_spaces(self, lines: bytes) -> bytes:
-        return lines.translate(self._spaced, b'"')
-
-
-def nearest_doubles(decimals: bytes) -> NDArray[np.float64]:
-    """What `float` gives for each word, in half the time for long decimals.
-
-    The C library rounds each to a long double. Every midpoint between doubles is one, and rounding
-    is monotone, so a second rounding can err only from a midpoint. There `float` decides. The
-    mirror image of `near` in a midpoint is a double, and long doubles compute it exactly.
-    """
-    with np.errstate(all="ignore"):
-        wide = np.fromstring(decimals, np.longdouble, sep=" ")
-        near = wide.astype(np.float64)
-        mirrored = 2 * wide - near
-        doubtful = np.flatnonzero((wide != near) & (mirrored == mirrored.astype(np.float64)))
-    if len(doubtful):
-        is_word = np.frombuffer(b" " + decimals + b" ", np.uint8) > ord(" ")
-        ends = np.flatnonzero(is_word[1:] != is_word[:-1]).reshape(-1, 2)
-        near[doubtful] = [float(decimals[start:end]) for start, end in ends[doubtful]]
-    return near
-
-
-def _needs_a_look(
-    grid: Grid, doubles: NDArray[np.float64], labels: Sequence[Column], texts: list[list[str]]
-) -> bool:
-    """Whether the later lines could change what the first ones showed."""
-    if not grid.names and str(len(doubles) - 1) in map(str, grid.rows[0].cells[:2]):
-        return True  # A count line
-    with np.errstate(all="ignore"):
-        if all(abs(c[:-1].sum() - c[-1]) < 1e-6 * abs(c).sum() for c in doubles.T):
-            return True  # A total
-    for column, cells in zip(labels, texts):
-        text = " ".join(cells).encode()
-        forms = [form.decode() for form in set(text.translate(_ONES).split())]
-        if any(map(is_summary_word, forms)):
-            return True
-        if grid.names and all(map(is_saved_index, grid.names[: column.number])):
-            continue
-        if not any(map(is_numeric, column.cells)):
-            if any(map(is_numeric, forms)):
-                return True
-        elif not all(form.isdecimal() and len(form) < 19 for form in forms):
-            return True
-        elif not np.diff(np.sort(np.fromstring(text, np.int64, sep=" "))).all():
-            return True  # An identifier must hold distinct integers to the end.
-    return False
+def _stays_label(grid: Grid, column: Column, cells: list[str], text: str, forms: set[str]) -> bool:
+    """Whether all the cells, and not only the sample's, are labels of the same kind."""
+    if all(map(is_missing, column.cells)) != all(map(is_missing, forms)):
+        return False
+    place, names = column.number - 1, grid.names or [""] * column.number
+    if is_label_by_place(grid, names, place):
+        return True
+    # With each form of a number twice, this holds whatever the digits are.
+    shown = [*islice(filterfalse(is_missing, cells), 200), *2 * list(filter(is_numeric, forms))]
+    if holds_labels(Column(column.number, names[place], shown), names, place):
+        return True
+    if not all(form.isascii() and form.isdecimal() and len(form) < 19 for form in forms):
+        return False
+    numbers = np.fromstring(text, np.int64, sep=" ")  # An identifier must be distinct to the end.
+    return bool((np.diff(numbers) > 0).all() or np.diff(np.sort(numbers)).all())

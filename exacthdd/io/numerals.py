@@ -16,6 +16,7 @@ _MISSING = re.compile(
 )
 _INFINITE = re.compile(r"[-+−]?inf(inity)?", re.I)
 _DIGIT = re.compile("[0-9０-９]")
+_TWO_LETTERS = re.compile("[a-zA-Z][^a-zA-Z]*+[a-zA-Z]")
 _SPACES = " \u00a0\u2009\u202f'’"
 _LOOKALIKES = str.maketrans("０１２３４５６７８９．，－＋–", "0123456789.,-+-")
 _GROUPED = {
@@ -79,7 +80,8 @@ def is_numeric(cell: object) -> bool:
         return not is_missing(cell)
     if not _DIGIT.search(cell):
         return bool(_INFINITE.fullmatch(cell))
-    return bool(plain(cell, ".") or plain(cell, ",") or is_formula(cell) or vector(cell))
+    is_plain = not _TWO_LETTERS.search(cell) and (plain(cell, ".") or plain(cell, ","))
+    return bool(is_plain or is_formula(cell) or vector(cell))
 
 
 def plain(cell: str, mark: str) -> str | None:

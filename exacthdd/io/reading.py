@@ -1,10 +1,13 @@
 """What the user says about a file, and what a reader makes of it."""
 
-from collections.abc import Collection, Iterable, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Literal, NamedTuple, TypeVar, overload
 
 from exacthdd.arithmetic.rationals import FloatPolicy
+from exacthdd.geometry.frames import Values
 from exacthdd.limits import DEFAULT_LIMITS, Limits
+
+T = TypeVar("T")
 
 
 class Reading(NamedTuple):
@@ -40,16 +43,36 @@ class Row(NamedTuple):
     text: str = ""
 
 
+class OnDemand(Sequence[T]):
+    """A sequence whose entries are made each time that they are asked for."""
+
+    def __init__(self, count: int, entry: Callable[[int], T]) -> None:
+        self._places, self._entry = range(count), entry
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    @overload
+    def __getitem__(self, place: int) -> T: ...
+    @overload
+    def __getitem__(self, place: slice) -> list[T]: ...
+    def __getitem__(self, place: int | slice) -> T | list[T]:
+        found = self._places[place]
+        return self._entry(found) if isinstance(found, int) else list(map(self._entry, found))
+
+
 class Grid(NamedTuple):
     """The column names, if there are any, and the data rows."""
 
     names: list[str] | None
-    rows: list[Row]
+    rows: Sequence[Row]
     unit: str = "line"
     """What the rows' numbers count."""
     nominal: frozenset[int] = frozenset()
     """The places of columns that the format itself declares to be labels."""
     delimiter: str | None = None
+    arrays: Sequence[Values] = ()
+    """The columns, if the format stores them so."""
 
     @classmethod
     def of(

@@ -7,14 +7,20 @@ import math
 import re
 import statistics
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
 from exacthdd.errors import InputError, quoted
+from exacthdd.floats.bounds import Doubles
 from exacthdd.geometry.labels import folded
-from exacthdd.io.reading import Grid, line_list
+from exacthdd.io.reading import Grid, OnDemand, line_list
 
 Statistic = Callable[[Sequence[float]], float]
+LARGEST = 1e100
+"""From here on a number has no statistics, since they could overflow."""
 
 
 class _Kind(NamedTuple):
@@ -62,23 +68,24 @@ def _words(label: object) -> str:
 def summary_rows(
     grid: Grid,
     labels: Sequence[Sequence[object]],
+    doubles: Doubles,
     printed: Callable[[int], Sequence[Printed | None]],
     notices: list[str],
 ) -> set[int]:
     """The places of the rows whose label names a statistic that their numbers bear out.
 
-    `printed` gives a row's numbers. A last row that may well be a summary, but does not agree with
-    the others, is refused.
+    `doubles` has the numbers of all rows, with NaN for a gap, and `printed` those of one. A last
+    row that may well be a summary, but does not agree with the others, is refused.
     """
     count = len(grid.rows)
     kinds = _kinds(labels, count)
     if count - 1 not in kinds:
-        _refuse_bare_total(grid, printed)
+        _refuse_bare_total(grid, doubles, printed(count - 1))
     if not kinds or count - len(kinds) < 2:
         return set()
-    rows = [printed(i) for i in range(count)]
-    others = _Population([rows[i] for i in range(count) if i not in kinds])
-    found, doubtful = _borne_out(rows, kinds, others)
+    rows = OnDemand(count, cache(printed))
+    others = _Population(np.delete(doubles, list(kinds), axis=0))
+    found, doubtful = _borne_out(rows, doubles, kinds, others)
     for i, (label, kind) in kinds.items():
         if i in found or not (kind.sure or i in doubtful):
             continue
@@ -104,14 +111,16 @@ def summary_rows(
 
 def _kinds(labels: Sequence[Sequence[object]], count: int) -> dict[int, tuple[str, _Kind]]:
     """The rows with a word for a statistic; and the last, if it alone lacks a label."""
-    kinds = {}
+    kinds: dict[int, tuple[str, _Kind]] = {}
     for cells in labels:
         words = {cell: _words(cell) for cell in set(map(str, cells))}
-        marked = {cell for cell, word in words.items() if word and _ANY_KIND.fullmatch(word)}
-        places = [i for i, cell in enumerate(cells) if str(cell) in marked] if marked else []
-        for i in places:
-            word = words[str(cells[i])]
-            kinds[i] = word, next(kind for kind in _KINDS if re.fullmatch(kind.words, word))
+        marked = {
+            cell: (word, next(kind for kind in _KINDS if re.fullmatch(kind.words, word)))
+            for cell, word in words.items()
+            if word and _ANY_KIND.fullmatch(word)
+        }
+        if marked:
+            kinds |= {i: marked[cell] for i, cell in enumerate(map(str, cells)) if cell in marked}
         if cells[-1] == "" and "" not in cells[:-1] and count > 3:
             kinds.setdefault(count - 1, ("", _KINDS[3]))
     return dict(sorted(kinds.items()))
@@ -120,14 +129,14 @@ def _kinds(labels: Sequence[Sequence[object]], count: int) -> dict[int, tuple[st
 class _Population:
     """The columns of some rows, and each statistic of them that has been asked for."""
 
-    def __init__(self, rows: Sequence[Sequence[Printed | None]]) -> None:
-        self._columns = [[x.value for x in column if x] for column in zip(*rows)]
+    def __init__(self, rows: Doubles) -> None:
+        self._rows = rows
         self._known: dict[tuple[Statistic, int], float] = {}
 
     def bears_out(self, row: Sequence[Printed | None], marked: tuple[str, _Kind]) -> bool:
         label, kind = marked
         given = [(j, x) for j, x in enumerate(row) if x]
-        if not self._columns or not (kind.sure or len(given) == len(row)):
+        if not len(self._rows) or not (kind.sure or len(given) == len(row)):
             return False
         # Without a label, only decimals may have been rounded.
         slack = [x.unit / 2 * bool(label or x.unit < 1) + 1e-12 * abs(x.value) for _, x in given]
@@ -140,39 +149,40 @@ class _Population:
 
     def below(self, row: Sequence[Printed | None]) -> bool:
         """Whether some number of the row exceeds all of its column, as a total would."""
-        return any(x and c and abs(x.value) > max(map(abs, c)) for x, c in zip(row, self._columns))
+        columns = (np.fmax.reduce(abs(column), initial=math.nan) for column in self._rows.T)
+        return any(x and abs(x.value) > most for x, most in zip(row, columns))
 
     def _value(self, statistic: Statistic, j: int) -> float:
         if (statistic, j) not in self._known:
-            column = self._columns[j]
-            is_defined = len(column) > 1 and not any(map(math.isnan, column))
-            self._known[statistic, j] = statistic(column) if is_defined else math.nan
+            column = self._rows[~np.isnan(self._rows[:, j]), j]
+            is_defined = len(column) > 1 and abs(column).max() < LARGEST
+            self._known[statistic, j] = statistic(column.tolist()) if is_defined else math.nan
         return self._known[statistic, j]
 
 
 def _borne_out(
     rows: Sequence[Sequence[Printed | None]],
+    doubles: Doubles,
     kinds: dict[int, tuple[str, _Kind]],
     others: _Population,
 ) -> tuple[set[int], list[int]]:
     """The summaries of all other rows or of the block above; and rows that may agree by chance."""
     count = len(rows)
-    wholes = [
-        others,
-        _Population([rows[i] for i in range(count) if i not in kinds or not kinds[i][1].sure]),
-    ]
+    sure = [i for i, (_, kind) in kinds.items() if kind.sure]
+    wholes = [others, _Population(np.delete(doubles, sure, axis=0))]
     found: set[int] = set()
     doubtful: list[int] = []
-    block = _Population([])
+    block = _Population(doubles[:0])
     for is_marked, places in groupby(range(count), kinds.__contains__):
         run = list(places)
         if not is_marked:
-            block = _Population([rows[i] for i in run])
+            block = _Population(doubles[run[0] : run[-1] + 1])
             continue
         # Within the table, a word such as Max is more likely a name.
         is_outer = run[0] == 0 or run[-1] == count - 1 or any(kinds[i][1].sure for i in run)
-        populations = [*wholes, block] if is_outer else []
-        agreed = [i for i in run if any(p.bears_out(rows[i], kinds[i]) for p in populations)]
+        if not is_outer:
+            continue
+        agreed = [i for i in run if any(p.bears_out(rows[i], kinds[i]) for p in (*wholes, block))]
         # Someone called Max may have the greatest integers by chance.
         by_chance = [
             i
@@ -188,15 +198,14 @@ def _borne_out(
     return found, doubtful
 
 
-def _refuse_bare_total(grid: Grid, printed: Callable[[int], Sequence[Printed | None]]) -> None:
+def _refuse_bare_total(grid: Grid, doubles: Doubles, last: Sequence[Printed | None]) -> None:
     """Without a word only the numbers can tell, and a few small integers may do so by chance."""
     count = len(grid.rows)
-    last = printed(count - 1)
     if count < 5 or len(last) < 2 or not all(x and x.value for x in last):
         return
     if count < 8 and all(x and x.unit == 1 and abs(x.value) < 30 for x in last):
         return
-    others = _Population([printed(i) for i in range(count - 1)])
+    others = _Population(doubles[:-1])
     exact = [x and x._replace(unit=0) for x in last]
     if others.below(last) and others.bears_out(exact, ("", _Kind("", (math.fsum,), True))):
         raise InputError(

@@ -94,8 +94,7 @@ def read_queries(source: object, P: PointSet, how: Reading) -> Table[Queries]:
     """The queries in a file. Columns are matched to those of P by name, or else by position."""
     with _opened(source, how._replace(preferred=P.columns or ())) as content:
         if bulk := read_bulk(content):
-            rows = range(1, len(bulk.queries) + 1)
-            table = Table(bulk.queries, rows, bulk.labels, content.notices, bulk.names)
+            table = Table(bulk.queries, bulk.rows, bulk.labels, content.notices, bulk.names)
         else:
             exact = _table(content)
             points = cast(list[Point], exact.points)

@@ -4,19 +4,24 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import compress
 from typing import TypeAlias
 
+import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from exacthdd.arithmetic.conversion import exact_number
+from exacthdd.arithmetic.grammar import is_expression
 from exacthdd.arithmetic.rationals import to_rational
 from exacthdd.arithmetic.scalars import Scalar, to_double
 from exacthdd.errors import InputError, LimitError, quoted
+from exacthdd.floats.bounds import Doubles
 from exacthdd.geometry.labels import is_formula
 from exacthdd.io.columns import Column
 from exacthdd.io.numerals import Parametric, Unreadable, complaint, is_missing, plain, shown_mark
 from exacthdd.io.reading import Grid, Reading, line_list
-from exacthdd.io.summaries import Printed, summary_rows
+from exacthdd.io.summaries import LARGEST, Printed, summary_rows
 
 Value: TypeAlias = Scalar | str
 """An exact number, or the text of a cell that holds a parameter."""
@@ -73,32 +78,47 @@ def exact_points(
     grid: Grid, chosen: Sequence[Column], labels: Sequence[Column], how: Reading, notices: list[str]
 ) -> dict[int, tuple[Value, ...]]:
     """The rows that are points, by their place among the data rows."""
-    value = partial(_value, mark=mark_of(grid, chosen, how, notices), how=how)
-    rows = list(zip(*(_values(grid, column, value) for column in chosen)))
-    summaries: set[int] = set()
+    value = partial(value_of, mark=mark_of(grid, chosen, how, notices), how=how)
+    columns = [_values(grid, column, value) for column in chosen]
+    doubles = np.array([list(map(_near, values)) for values in columns]).T
+    cells = [label.cells for label in labels]
+    is_point = point_rows(grid, chosen, cells, doubles, value, how, notices)
+    return dict(compress(enumerate(zip(*columns)), is_point.tolist()))
+
+
+def point_rows(
+    grid: Grid,
+    chosen: Sequence[Column],
+    labels: Sequence[Sequence[object]],
+    doubles: Doubles,
+    value: Callable[[object], Value],
+    how: Reading,
+    notices: list[str],
+) -> NDArray[np.bool_]:
+    """Which rows are points: no summaries, and complete. `doubles` is NaN where a value lacks."""
+
+    def printed(i: int) -> list[Printed | None]:
+        pairs = zip(chosen, np.isnan(doubles[i]))
+        return [None if lacks else _printed(value(column.cells[i])) for column, lacks in pairs]
+
+    is_data = np.ones(len(doubles), bool)
     if not how.all_rows:
-        cells = [label.cells for label in labels]
-        summaries = summary_rows(grid, cells, lambda i: list(map(_printed, rows[i])), notices)
-    points, dropped = {}, []
-    for i, row in enumerate(rows):
-        if i in summaries:
-            continue
-        if all(found is not None for found in row):
-            points[i] = row
-            continue
-        for column, found in zip(chosen, row):
-            if found is None and (not how.drop_missing or isinstance(column.cells[i], Unreadable)):
-                problem = _problem(column.cells[i], value, i == 0 and bool(grid.delimiter))
-                raise InputError(f"{column.place(grid, i)}: {problem}")
-        dropped.append(grid.rows[i].line)
-    if dropped:
+        is_data[list(summary_rows(grid, labels, doubles, printed, notices))] = False
+    lacking = np.isnan(doubles) & is_data[:, None]
+    for i, j in np.argwhere(lacking).tolist():
+        cell = chosen[j].cells[i]
+        if not how.drop_missing or isinstance(cell, Unreadable):
+            problem = _problem(cell, value, i == 0 and bool(grid.delimiter))
+            raise InputError(f"{chosen[j].place(grid, i)}: {problem}")
+    if dropped := [grid.rows[i].line for i in np.flatnonzero(lacking.any(axis=1)).tolist()]:
         notices.append(
             f"dropped {len(dropped):,} row{'s' * (len(dropped) > 1)} with missing or bad numbers: "
             + line_list(dropped, grid.unit)
         )
-    if not points:
+        is_data[lacking.any(axis=1)] = False
+    if not is_data.any():
         raise InputError("no row is complete")
-    return points
+    return is_data
 
 
 def _values(grid: Grid, column: Column, value: Callable[[object], Value]) -> list[Value | None]:
@@ -123,7 +143,8 @@ def _problem(cell: object, value: Callable[[object], Value], is_first: bool) -> 
         return f"{error}. --drop-missing drops such rows, and --columns leaves a column out{first}"
 
 
-def _value(cell: object, mark: str, how: Reading) -> Value:
+def value_of(cell: object, mark: str, how: Reading) -> Value:
+    """The exact value of a cell, under a decimal mark."""
     if isinstance(cell, str) and (text := plain(cell, mark)):
         return to_rational(text, how.floats, how.limits)
     if isinstance(cell, Parametric):
@@ -140,13 +161,17 @@ def _value(cell: object, mark: str, how: Reading) -> Value:
     if is_formula(cell) or re.search(r"(?:sqrt|cos|sin|root)\(|^(?:pi|π|e)$", cell):
         return exact_number(cell, how.floats, how.limits)
     hint = ", and no formula in what --range names" * bool(how.parameters)
+    if not hint and is_expression(cell, re.findall(r"\b[a-z]\b", cell)):
+        hint = "; a parameter needs --range, which path, prove and formula take"
     raise InputError(f"{quoted(cell)} is not a finite number{hint}")
 
 
-def _printed(value: Value | None) -> Printed | None:
-    if value is None:
-        return None
-    if not isinstance(value, mpq) or not abs(near := to_double(value)) < 1e100:
+def _near(value: Value | None) -> float:
+    return math.nan if value is None else to_double(value) if isinstance(value, mpq) else math.inf
+
+
+def _printed(value: Value) -> Printed:
+    if not isinstance(value, mpq) or not abs(near := to_double(value)) < LARGEST:
         return Printed(math.nan, 0)  # It agrees with no statistic.
     places = next((k for k in range(16) if 10**k % value.denominator == 0), 16)
     return Printed(near, 10.0**-places)

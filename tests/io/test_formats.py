@@ -29,6 +29,8 @@ FORMULAS = xlsx([["x", "y", "z"], *([*point, "=A2+1"] for point in PLANE)])
 
 # Content that holds PLANE, and words of the notice that it must bring.
 OF_PLANE = [
+    (written('"Main Street, {i}",{x},{y}', "place,x,y\n"), "labels, not coordinates: 'place'"),
+    (written('{X};{Y};"Rue Haute; {i}"', "x;y;place\n"), "labels, not coordinates: 'place'"),
     # Count lines
     ("6 2\n" + BARE, "could be a point or count"),
     ("2 6\n" + BARE, "read as counts"),

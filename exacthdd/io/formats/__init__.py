@@ -1,6 +1,7 @@
 """The formats of tables. A new one is a file here and a line in `READERS`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
 
 from exacthdd.io.content import Content
 from exacthdd.io.formats import (
@@ -18,11 +19,12 @@ from exacthdd.io.formats import (
 )
 from exacthdd.io.reading import Grid
 
-READERS: tuple[Callable[[Content], Grid | None], ...] = (
-    arrays.read_npy,
-    arrays.read_npz,
+Reader: TypeAlias = Callable[[Content], Grid | None]
+ARRAYS: tuple[Reader, ...] = (arrays.read_npy, arrays.read_npz, parquet.read)
+"""These give a grid's `arrays`."""
+READERS: tuple[Reader, ...] = (
+    *ARRAYS,
     workbook.read,
-    parquet.read,
     foreign.refuse_binary,
     foreign.refuse_text,
     off.read,
@@ -35,6 +37,12 @@ READERS: tuple[Callable[[Content], Grid | None], ...] = (
 """Each gives None for content that is not of its format. Binary formats come first."""
 
 
+def recognised(content: Content, readers: Iterable[Reader] = READERS) -> Grid | None:
+    """The cells, by the first reader that knows the format."""
+    return next(filter(None, (read(content) for read in readers)), None)
+
+
 def grid_of(content: Content) -> Grid:
-    """The cells, by the first reader that knows the format; or else as delimited text."""
-    return next(filter(None, (read(content) for read in READERS)), None) or delimited.read(content)
+    """The cells of a known format, or else those of delimited text."""
+    grid = recognised(content) or delimited.read(content)
+    return grid._replace(rows=grid.rows[:])

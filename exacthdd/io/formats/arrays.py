@@ -10,7 +10,7 @@ import numpy as np
 from exacthdd.errors import HDDError, InputError, quoted
 from exacthdd.geometry.frames import Field, Values, fields_of
 from exacthdd.io.content import Content, damaged, zip_archive
-from exacthdd.io.reading import Grid
+from exacthdd.io.reading import Grid, OnDemand, Row
 
 
 def read_npy(content: Content) -> Grid | None:
@@ -70,27 +70,29 @@ def _grid(array: Values) -> Grid:
         raise InputError(f"the array has {array.ndim} dimensions; a table has one or two")
     if array.dtype.names:
         return grid_of_fields(fields_of(array))
-    return Grid.of(
-        None, (list(map(_cell, row)) for row in array.reshape(len(array), -1 if array.size else 0))
-    )
+    return _of_columns(None, list(array.reshape(len(array), -1 if array.size else 0).T), len(array))
 
 
 def grid_of_fields(fields: Sequence[Field]) -> Grid:
     """The grid of named columns."""
-    return Grid.of(
-        [field.name for field in fields],
-        zip(*(map(_cell, field.values) for field in fields)),
-        (j for j, field in enumerate(fields) if field.nominal),
-    )
+    names, columns = [field.name for field in fields], [field.values for field in fields]
+    grid = _of_columns(names, columns, min(map(len, columns), default=0))
+    return grid._replace(nominal=frozenset(j for j, field in enumerate(fields) if field.nominal))
 
 
-def _cell(value: object) -> object:
+def _of_columns(names: list[str] | None, columns: Sequence[Values], count: int) -> Grid:
+    rows = OnDemand(count, lambda i: Row(i + 1, [cell_of(column[i]) for column in columns]))
+    return Grid(names, rows, "row", arrays=columns)
+
+
+def cell_of(value: object) -> object:
+    """An array's entry as a number, a text, or a list or dict of those."""
     if isinstance(value, np.void) and value.dtype.names:
         value = {name: value[name] for name in value.dtype.names}
     if isinstance(value, dict):
-        return {name: _cell(entry) for name, entry in value.items()}
+        return {name: cell_of(entry) for name, entry in value.items()}
     if isinstance(value, np.ndarray | list | tuple):
-        return list(map(_cell, value))
+        return list(map(cell_of, value))
     if isinstance(value, np.integer | np.floating) and not isinstance(value, np.timedelta64):
         return value
     if isinstance(value, bytes):

@@ -235,6 +235,12 @@ def _detected(lines: list[str], how: Reading) -> str:
     if sample and _is_one_column(sample, how.decimal):
         return ";"
 
+    in_quotes = {text for line in sample for text in line.split('"')[1::2]}
+
+    def unquoted(cells: list[str]) -> list[str]:
+        """Beside a number, a cell in quotes may hold anything, as an address does."""
+        return [x for x in cells if x not in in_quotes] if any(map(is_numeric, cells)) else cells
+
     def merit(delimiter: str) -> tuple[int, int, int]:
         try:
             rows = [
@@ -251,7 +257,7 @@ def _detected(lines: list[str], how: Reading) -> str:
             or (len(cells) > 1 and cell[:1].isdigit() and hides_number(cell))
         ]
         digits = sum(c.isdigit() for cell in numbers for c in cell)
-        unsplit = sum(any(map(_is_unsplit, cells)) for cells in rows)
+        unsplit = sum(any(map(_is_unsplit, unquoted(cells))) for cells in rows)
         broken = delimiter == " " and any(_OPERATOR.search(line) for line in sample)
         return -unsplit, digits, 0 if broken else len(numbers)
 
