@@ -87,6 +87,13 @@ def inert(text: str) -> str:
     return "".join(c if c.isprintable() or c in _HARMLESS else repr(c)[1:-1] for c in text)
 
 
+def warn(notice: str) -> None:
+    """Tell the user what was passed over, on the logger "exacthdd"."""
+    import logging
+
+    logging.getLogger("exacthdd").warning("%s", notice)
+
+
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Raise unless the argument is one of the choices."""
     if not isinstance(value, str) or value not in choices:

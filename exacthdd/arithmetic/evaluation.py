@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     from flint import fmpq_poly
 
 
+_AS_PARAMETER = (
+    ". If it is a parameter, see median_path and verify.prove, which take its range; "
+    "depth and formula take it as a SymPy symbol"
+)
+
+
 class PoleError(InputError):
     """An expression divides by zero."""
 
@@ -84,11 +90,13 @@ class Evaluation:
             return self._names[name]
         if name == "pi":
             return _Angle(mpq(1))
+        hint = _AS_PARAMETER * (len(name) == 1)
         if isinstance(self._source, str) and self._source.strip() == name:
-            raise self._transcendental() if name in ("e", "E") else self._refused("is not a number")
+            is_e = name in ("e", "E")
+            raise self._transcendental() if is_e else self._refused(f"is not a number{hint}")
         if name in TRANSCENDENTAL or name in IMAGINARY:
             raise self._complex() if name in IMAGINARY else self._transcendental()
-        raise self._refused(f"is not a number: it holds the name {quoted(name)}")
+        raise self._refused(f"is not a number: it holds the name {quoted(name)}{hint}")
 
     def _together(self, parts: Sequence[Scalar | _Angle]) -> list[Scalar]:
         """The numbers among the parts, in one field, which the limits allow."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exacthdd.arithmetic.rationals import is_number
-from exacthdd.errors import InputError, quoted
+from exacthdd.errors import InputError, quoted, warn
 from exacthdd.geometry.labels import (
     hide_numbers,
     is_formula,
@@ -80,10 +80,8 @@ def named_columns(table: object, wanted: Sequence[str] = (), count: int = 0) -> 
             raise InputError("no column of the table holds coordinates")
         require_same_order(wanted, [names[j] for j in places])
         if len(places) < len(fields):
-            import logging
-
             left = (quoted(name) for j, name in enumerate(names) if j not in places)
-            logging.getLogger("exacthdd").warning("labels, not coordinates: %s", ", ".join(left))
+            warn(f"labels, not coordinates: {', '.join(left)}")
     index = getattr(table, "index", None)
     return NamedColumns(
         [fields[j] for j in places],

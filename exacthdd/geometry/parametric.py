@@ -1,6 +1,7 @@
 """Points whose coordinates are rational functions of parameters, each in an open range."""
 
 from collections.abc import Mapping, Sequence
+from itertools import filterfalse
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from gmpy2 import mpq
@@ -11,7 +12,7 @@ from exacthdd.arithmetic.grammar import FUNCTIONS, Node, names_in, number
 from exacthdd.arithmetic.intervals import ABOVE, BELOW, Cell, Span, is_finite
 from exacthdd.arithmetic.scalars import Scalar
 from exacthdd.arithmetic.sqrtsum import SqrtSum
-from exacthdd.errors import InputError, LimitError, inert, quoted
+from exacthdd.errors import InputError, LimitError, inert, quoted, warn
 from exacthdd.geometry.frames import Labels, NamedColumns, is_frame, named_columns
 from exacthdd.geometry.pointset import Points, PointSet
 from exacthdd.geometry.prepared import Policies
@@ -63,6 +64,9 @@ class Parametric:
             [self._tree(x, f"row {i}, column {j} (counting from 0)") for j, x in enumerate(row)]
             for i, row in enumerate(rows)
         ]
+        used = {name for row in self._trees for tree in row for name in names_in(tree)}
+        for name in filterfalse(used.__contains__, self.names):
+            warn(f"no coordinate holds the parameter {quoted(name)}")
 
     def at(self, values: Sequence[Scalar]) -> PointSet | None:
         """The points at these values of the parameters; None if a coordinate has a pole there."""

@@ -8,7 +8,14 @@ from typing import Generic, Literal, NamedTuple, TypeVar, cast
 
 from exacthdd.arithmetic.rationals import FloatPolicy
 from exacthdd.arithmetic.scalars import Point
-from exacthdd.errors import HDDError, InputError, MissingExtraError, require_choice, require_integer
+from exacthdd.errors import (
+    HDDError,
+    InputError,
+    MissingExtraError,
+    require_choice,
+    require_integer,
+    warn,
+)
 from exacthdd.geometry.labels import require_same_order
 from exacthdd.geometry.pointset import PointSet
 from exacthdd.geometry.queries import Queries
@@ -63,14 +70,12 @@ def read_points(
     >>> hdd.read_points("examples/iris.csv", ["petal.length", "petal.width"])
     PointSet(150 points in 2-D, columns=('Petal.Length', 'Petal.Width'))
     """
-    import logging
-
     form = delimiter, decimal, encoding, header, skip, sheet, drop_missing
     table = read_table(
         path, Reading(columns, *form, floats, coincident, degenerate, limits, all_rows)
     )
     for notice in table.notices:
-        logging.getLogger("exacthdd").warning("%s: %s", name_of(path), notice)
+        warn(f"{name_of(path)}: {notice}")
     return table.points
 
 

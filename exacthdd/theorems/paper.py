@@ -6,7 +6,7 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
-from exacthdd.errors import InputError, quoted, require_choice
+from exacthdd.errors import InputError, quoted, require_choice, warn
 from exacthdd.floats.bounds import Doubles
 from exacthdd.geometry.pointset import PointSet
 from exacthdd.measures.measure import Measure
@@ -170,6 +170,8 @@ def as_claim(conjecture: Conjecture, measure: str) -> Claim:
         table = claims_for(measure_named(measure))
         require_choice("the claim" + f" for {measure}" * (measure != "hdd"), conjecture, table)
         return table[conjecture]
+    if measure != "hdd":
+        warn(f"the measure {quoted(measure)} is not used: your own claim calls its depths")
     if isinstance(conjecture, Claim):
         return conjecture
     if not callable(conjecture):

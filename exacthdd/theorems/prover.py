@@ -56,9 +56,9 @@ def prove(
     """
     from exacthdd.geometry.sweep import Sweep  # It loads FLINT.
 
-    checked, budget = as_claim(claim, measure), require_integer("budget", budget, 1)
     if measure != "hdd" and not isinstance(claim, str):
         raise InputError("a measure goes with the built-in claims; your own claim calls its depths")
+    checked, budget = as_claim(claim, measure), require_integer("budget", budget, 1)
     family = Parametric(points, ranges, Policies(floats, coincident, degenerate), limits)
     job = partial(_outcome, checked, family)
     if checked.sampled:

@@ -57,6 +57,10 @@ def test_a_breakpoint_without_a_closed_form_is_bracketed(run):
     assert max(low.denominator, high.denominator) < 100
 
 
+def test_a_parameter_without_a_range_points_to_the_flag(run):
+    assert "a parameter needs --range" in run("formula", "examples/triangles.csv", status=1)
+
+
 def test_a_data_file_cannot_run_code(run, tmp_path):
     cell = f"open({str(tmp_path / 'ran')!r}*t)"
     run("path", "-", "--range", "t=0..1", stdin=f"0;0\n1;{cell}\n2;t\n", status=1)

@@ -249,3 +249,8 @@ def test_a_claim_sees_the_names_of_its_table():
 def test_a_measure_that_would_be_ignored_is_refused():
     with pytest.raises(hdd.InputError, match="built-in claims"):
         hdd.verify.prove(lambda P: True, [0, "t"], {"t": (0, 1)}, measure="tukey")
+
+
+def test_a_parameter_that_is_not_used_gets_a_notice(caplog):
+    assert prove("symmetric", [-1, "a"], {"a": (0, 1), "b": (0, 1)}).verdict == "proved"
+    assert caplog.messages == ["no coordinate holds the parameter 'b'"]

@@ -84,8 +84,13 @@ def test_parameters(rows, degenerate):
 
 @pytest.mark.parametrize(
     ("cell", "words"),
-    [(sympy.Symbol("x"), "rename"), (sympy.sin(t), "rational function"), ("t", "not a number")],
+    [(sympy.Symbol("x"), "rename"), (sympy.sin(t), "rational function"), ("t", "SymPy symbol")],
 )
 def test_bad_parameters(cell, words):
     with pytest.raises(hdd.InputError, match=words):
         hdd.formula([(0, 0), (4, 0), (2, cell)])
+
+
+def test_denominators_are_cleared_from_a_normal():
+    x, y = hdd.variables(2)
+    assert hdd.formula([(0, 0), (1, 1 / t)]) == sympy.Abs(t * y - x) / sympy.sqrt(t**2 + 1)

@@ -149,3 +149,8 @@ def test_a_users_conjecture_with_and_without_a_margin():
         verify.search(not_wide, mode="guided")
     with pytest.raises(hdd.LimitError):
         verify.search(not_wide, 3, 9, mode="exhaustive", grid=9)
+
+
+def test_a_measure_that_is_not_used_gets_a_notice(caplog):
+    assert verify.check(lambda P: True, [[1, 2]], measure="tukey").instances == 1
+    assert caplog.messages == ["the measure 'tukey' is not used: your own claim calls its depths"]

@@ -68,7 +68,10 @@ class ParametricPoints:
 
         terms = []
         for normal, base in self._planes:
-            height = sympy.expand(sum(w * (s - x) for w, s, x in zip(normal, query, base)))
+            offset = -sum(w * x for w, x in zip(normal, base))
+            if (scale := sympy.lcm_list(list(map(sympy.denom, normal)))).free_symbols:
+                *normal, offset = (sympy.cancel(scale * w) for w in (*normal, offset))
+            height = sympy.expand(offset + sum(w * s for w, s in zip(normal, query)))
             length = sympy.sqrt(sympy.factor_terms(sympy.expand(sum(w * w for w in normal))))
             terms.append(sympy.Abs(height) / length)
         return sympy.Add(*terms)
