@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter, mul
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from exacthdd.arithmetic.fields import enclosure, exploring
 from exacthdd.arithmetic.linear import dot, dual_basis, independent, l1_norm, negated
@@ -26,6 +26,10 @@ from exacthdd.arithmetic.scalars import (
 from exacthdd.geometry.hyperplanes import squared_norm
 from exacthdd.geometry.polyhedra import Polyhedron
 from exacthdd.solver.slopes import Slopes
+
+_Term: TypeAlias = tuple[int, int, Entry]
+_Crossing: TypeAlias = tuple[int, Entry]
+"""A form, and its rate along an edge."""
 
 
 class Optimum(NamedTuple):
@@ -50,18 +54,28 @@ class _Vertex:
         self.point = (*(-dot(offsets, entries) for entries in zip(*self.edges)), size)
         self.residuals: list[Entry] = [sum(map(mul, key, self.point)) for key in keys]
 
-    def perturbation(self, form: int) -> list[tuple[int, Entry]]:
-        """The non-zero terms (i, c) of Σ c·εⁱ⁺¹ in a form's residual, leading term first."""
-        terms = [(i, -dot(self.keys[form], edge)) for i, edge in zip(self.basis, self.edges)]
-        return sorted([(form, self.point[-1]), *(term for term in terms if term[1])])
+    def perturbation(self, form: int) -> Iterator[tuple[int, Entry]]:
+        """The non-zero terms (i, c) of Σ c·εⁱ⁺¹ in a form's residual, as far as they matter.
 
-    def perturbed_side(self, form: int) -> int:
-        return 0 if form in self.basis else sign(self.perturbation(form)[0][1])
+        The leading one comes first. The last is the form's own, which no other form has.
+        """
+        key = self.keys[form]
+        for i, edge in zip(self.basis, self.edges):
+            if i < form and (coefficient := dot(key, edge)):
+                yield i, -coefficient
+        yield form, self.point[-1]
 
-    def step_key(self, form: int, rate: Entry) -> list[tuple[int, int, Entry]]:
-        """Orders the infinitesimal parts of the steps −residual/rate as numbers."""
-        steps = [(i, ratio(-c, rate)) for i, c in self.perturbation(form)]
-        return [*((1, -i, c) if c > 0 else (-1, i, c) for i, c in steps), (0, 0, 0)]
+    def side(self, form: int) -> int:
+        """The sign of a form's perturbed residual."""
+        if residual := self.residuals[form]:
+            return 1 if residual > 0 else -1
+        return 0 if form in self.basis else sign(next(self.perturbation(form))[1])
+
+    def step(self, form: int, rate: Entry) -> Iterator[_Term]:
+        """The infinitesimal part of the step −residual/rate, in terms that sort as numbers do."""
+        for i, coefficient in self.perturbation(form):
+            part = ratio(-coefficient, rate)
+            yield (1, -i, part) if part > 0 else (-1, i, part)
 
 
 def minimised(slopes: Slopes, start: Point) -> Optimum | None:
@@ -96,13 +110,10 @@ def _pivoted(slopes: Slopes, start: Point) -> tuple[_Vertex, list[tuple[int, int
     basis = [nearest[i] for i in independent(keys[form][:-1] for form in nearest)]
     if len(basis) < len(start):
         return None
-    pivots = 0
+    vertex, pivots = _Vertex(keys, basis), 0
+    for form in range(len(keys)):  # From here on, a side changes only as a line search passes it.
+        slopes.put(form, vertex.side(form))
     while True:
-        vertex = _Vertex(keys, basis)
-        for form, (residual, known) in enumerate(zip(vertex.residuals, slopes.sides)):
-            side = (1 if residual > 0 else -1) if residual else vertex.perturbed_side(form)
-            if side != known:
-                slopes.put(form, side)
         level = []
         for form, side, edge in _edges(slopes, vertex):
             slopes.put(form, side)
@@ -117,7 +128,8 @@ def _pivoted(slopes: Slopes, start: Point) -> tuple[_Vertex, list[tuple[int, int
         entering = _line_search(slopes, vertex, edge)
         if entering is None:
             return None
-        basis = [entering if member == form else member for member in basis]
+        slopes.put(entering, 0)
+        vertex = _Vertex(keys, [entering if member == form else member for member in vertex.basis])
         pivots += 1
 
 
@@ -144,16 +156,24 @@ def _edges(slopes: Slopes, vertex: _Vertex) -> list[tuple[int, int, Vector]]:
 def _line_search(slopes: Slopes, vertex: _Vertex, edge: Vector) -> int | None:
     """The first form along the edge after which the slope is no longer negative."""
     for tied in _crossings(slopes, vertex, edge):
-        if len(tied) > 1:
-            tied.sort(key=lambda entry: vertex.step_key(*entry))
-        for form, rate in tied:
+        for form, rate in _in_order([(vertex.step(*entry), entry) for entry in tied]):
             slopes.put(form, sign(rate))
             if slopes.sign(edge) >= 0:
                 return form
     return None
 
 
-def _crossings(slopes: Slopes, vertex: _Vertex, edge: Vector) -> Iterator[list[tuple[int, Entry]]]:
+def _in_order(tied: list[tuple[Iterator[_Term], _Crossing]]) -> Iterator[_Crossing]:
+    """By their steps. A further term is worked out only where those before it are equal."""
+    if len(tied) == 1:
+        yield tied[0][1]
+        return
+    leading = sorted([(next(entry[0]), entry) for entry in tied], key=itemgetter(0))
+    for _, group in groupby(leading, key=itemgetter(0)):
+        yield from _in_order([entry for _, entry in group])
+
+
+def _crossings(slopes: Slopes, vertex: _Vertex, edge: Vector) -> Iterator[list[_Crossing]]:
     """The forms and rates at each next point of the edge. Often those at the vertex suffice."""
     keys, sides, residuals = slopes.keys, slopes.sides, vertex.residuals
     here = (form for form, residual in enumerate(residuals) if not residual)
