@@ -20,12 +20,12 @@ _REPEATS = 3
 class Coincidences:
     """Finds such hyperplanes among a fold's forms, and remembers the points on each."""
 
-    def __init__(self, subsets: Subsets) -> None:
-        self._subsets = subsets
+    def __init__(self, subsets: Subsets, spread: Doubles) -> None:
+        self._subsets, self._spread = subsets, spread
         self._points_on: dict[Integers, NDArray[np.bool_]] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Coincidences, (self._subsets,)
+        return Coincidences, (self._subsets, self._spread)
 
     def merged(self, fold: Fold) -> tuple[Fold, Planes]:
         """The fold without the forms of such hyperplanes, and those with their weights."""
@@ -39,7 +39,7 @@ class Coincidences:
     def _without_common(self, fold: Fold, planes: Counter[Integers]) -> Fold:
         """Move to `planes` the hyperplanes that come up often in a sample."""
         subsets, sample = self._subsets, np.arange(CROWD) * 2654435761 % len(fold.names)
-        marks = _marks(fold.forms.take(sample, 1))
+        marks = _marks(fold.forms.take(sample, 1), self._spread)
         sample, marks = sample[marks.argsort()], np.sort(marks)
         _, starts, repeats = np.unique(marks.astype(np.float32), True, False, True)
         middles = (starts + repeats // 2)[(repeats >= _REPEATS) & np.isfinite(marks[starts])]
@@ -48,7 +48,7 @@ class Coincidences:
         marks, chosen = marks[middles], fold.names[sample[middles]]
         spanned = subsets.hyperplanes(subsets.members(chosen))[1]
         keys = [cast(Integers, canonical([int(x) for x in key])) for key in spanned]
-        nearest = ((marks[:-1] + marks[1:]) / 2).searchsorted(_marks(fold.forms))
+        nearest = ((marks[:-1] + marks[1:]) / 2).searchsorted(_marks(fold.forms, self._spread))
         members = subsets.members(fold.names)
         # A kept subset spans a hyperplane. So it spans the one that holds all its points.
         on = np.array([self._on(key) for key in keys])
@@ -76,10 +76,14 @@ class Coincidences:
         return totals
 
 
-def _marks(forms: Doubles) -> Doubles:
-    """A number that is the same, up to rounding, for all the forms of one hyperplane."""
+def _marks(forms: Doubles, spread: Doubles) -> Doubles:
+    """A number that is the same, up to rounding, for all the forms of one hyperplane.
+
+    It compares their values at two points among the data, which tells them apart in flat data too.
+    """
     size = len(forms) // 2
+    places = np.sin(np.arange(1, 2 * size + 1) ** 2).reshape(2, -1) * np.append(spread, 1)
     with np.errstate(all="ignore"):
-        top, bottom = combined(np.sin(np.arange(1, 2 * size + 1) ** 2).reshape(2, -1), forms[:size])
+        top, bottom = combined(places, forms[:size])
         marks: Doubles = np.clip(top / bottom, -1e30, 1e30)
     return marks

@@ -54,7 +54,7 @@ class ExactMaker:
 
     def __init__(self, subsets: Subsets, frame: Frame, hardness: float) -> None:
         self.subsets, self._exponent = subsets, frame.exponent
-        self._coincidences = Coincidences(subsets)
+        self._coincidences = Coincidences(subsets, frame.spread)
 
     def folded(self, task: tuple[Sequence[Tile], Box]) -> Part:
         """Some tiles, folded on a box."""

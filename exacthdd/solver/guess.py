@@ -29,9 +29,9 @@ def guessed(source: Source, crew: Crew) -> Guess:
     strides = [1]
     while source.size // (strides[0] * _GROWTH) >= 400 * dim:
         strides.insert(0, strides[0] * _GROWTH)
-    box = Box(np.zeros(dim), 8 * spread)
+    box, budget = Box(np.zeros(dim), 8 * spread), _form_budget(source)
     for stride in strides[:-1]:
-        point, used, fold, thinning, _ = _solved(source, box, crew, stride)
+        point, used, fold, thinning, _ = _solved(source, box, crew, stride, budget)
         crossing = 2.8 * dim * math.sqrt(source.size / stride) / thinning
         trusted = _trusted_box(fold, point, used, spread, crossing)
         # The last move is one error of a sample 4 times as noisy.
@@ -39,19 +39,19 @@ def guessed(source: Source, crew: Crew) -> Guess:
         box = Box(point, np.maximum(trusted.radius, move))
     crossing = math.inf
     while True:
-        point, box, fold, thinning, innermost = _solved(source, box, crew, 1)
+        point, box, fold, thinning, innermost = _solved(source, box, crew, 1, budget)
         if thinning == 1:
             return innermost
         # Only the crossing forms were thinned, so this point is far better than a sample's.
         before, crossing = crossing, thinning * len(fold.names)
         del fold, innermost
         box = Box(point, box.radius / 8)
-        if 2 * crossing > before:  # They pass through the point itself: all are needed.
-            return point, box, source.fold(box, crew)
+        if 2 * crossing > before:  # A smaller box does not help: more of them are needed.
+            budget *= thinning
 
 
 def _solved(
-    source: Source, box: Box, crew: Crew, stride: int
+    source: Source, box: Box, crew: Crew, stride: int, budget: int
 ) -> tuple[Doubles, Box, Fold, int, Guess]:
     """A minimiser, a box that was widened until it held one, its fold, and that fold's thinning.
 
@@ -59,7 +59,7 @@ def _solved(
     """
     retry = 0
     while True:
-        fold, thinning = _thinned(source.parts(box, crew, stride), _form_budget(source))
+        fold, thinning = _thinned(source.parts(box, crew, stride), box, budget)
         innermost = _narrowed(fold, box, source.frame.spread)
         point = innermost[0]
         touched = _touched(point, box)
@@ -78,24 +78,31 @@ def _form_budget(source: Source) -> int:
     return max(10**7 // (2 * source.frame.dim + 2), 55 * math.isqrt(source.size))
 
 
-def _every(step: int, fold: Fold) -> Fold:
-    """The fold with only every step-th form, weighted by the step. Merged hyperplanes all stay."""
-    chosen = fold.names < 0
+def _every(step: int, fold: Fold, box: Box) -> Fold:
+    """The fold with only every step-th form, weighted by the step. Steep forms all stay.
+
+    In flat data, the slopes have such heavy tails that a plain sample says little.
+    """
+    slopes = fold.forms[: len(box.radius)]
+    steepness = combined(box.radius, np.abs(slopes))
+    typical = np.median(steepness[:: len(steepness) // 256 + 1]) if len(steepness) else 0
+    chosen = (fold.names < 0) | (steepness > 4 * step * typical)
     weights = np.where(chosen, 1.0, step)
     chosen[::step] = True
     fewer = fold.only(chosen)
     return fewer._replace(forms=fewer.forms * weights[chosen])
 
 
-def _thinned(parts: Iterable[Fold], budget: int) -> tuple[Fold, int]:
+def _thinned(parts: Iterable[Fold], box: Box, budget: int) -> tuple[Fold, int]:
     """The joined fold, thinned if its forms are too many, and the step of the thinning."""
     kept: list[Fold] = []
     step, count = 1, 0
     for part in parts:
-        kept.append(part if step == 1 else _every(step, part))
+        kept.append(part if step == 1 else _every(step, part, box))
         count += len(kept[-1].names)
         if count > budget:
-            kept, step, count = [_every(2, part) for part in kept], 2 * step, count // 2
+            kept, step = [_every(2, part, box) for part in kept], 2 * step
+            count = sum(len(part.names) for part in kept)
     return Fold.joined(kept), step
 
 
@@ -113,7 +120,9 @@ def _narrowed(fold: Fold, box: Box, spread: Doubles) -> Guess:
     def gradient(forms: Doubles) -> Doubles:
         return combined(np.sign(combined(box.centre, forms[:dim]) + forms[dim]), forms[: dim + 1].T)
 
-    fewer = _every(8, fold)
+    fewer = _every(8, fold, box)
+    if 2 * len(fewer.names) > count:
+        return _minimiser(fold, box, spread), box, fold
     fewer = fewer._replace(linear=fold.linear + gradient(fold.forms) - gradient(fewer.forms))
     near = _narrowed(fewer, box, spread)[0]
     for radius in (share * box.radius, min(3 * share, 0.6) * box.radius):

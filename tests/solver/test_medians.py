@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exacthdd as hdd
-from exacthdd.floats import coincidence
-from exacthdd.floats.folding import Box
+from exacthdd.floats import coincidence, sources
+from exacthdd.floats.folding import Box, Fold
 from exacthdd.floats.sources import source_of
 from exacthdd.geometry.hyperplanes import tally
 from exacthdd.geometry.pointset import prepared
@@ -128,6 +128,35 @@ def test_crossing_forms_past_the_memory_budget(kind, monkeypatch):
     monkeypatch.setattr(guess, "_form_budget", lambda source: 150)
     m = hdd.median(points)
     assert m == expected and hdd.check_certificate(points, m.certificate)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_derived_column_leaves_few_hyperplanes_to_exact_work(seed, monkeypatch):
+    monkeypatch.setattr(guess, "_form_budget", lambda source: 4000)
+    parts = np.random.default_rng(seed).normal(size=(50, 2))
+    P = hdd.PointSet(np.c_[parts, 1.1 * parts.sum(axis=1)], limits=hdd.Limits(exact_subsets=200))
+    assert hdd.check_certificate(P, hdd.median(P).certificate)
+
+
+def test_a_sample_of_the_forms_keeps_the_steep_ones():
+    forms, box = np.ones((4, 80)), Box(np.zeros(1), np.ones(1))
+    forms[0, 3] = 1000
+    assert guess._every(8, Fold.of(forms, np.arange(80)), box).forms[0].sum() == 1000 + 80
+
+
+def test_a_guess_among_merged_hyperplanes_alone():
+    places = np.linspace(-1, 1, 3001) ** 3 + 0.25
+    forms = np.array([np.ones(3001), -places, 0 * places, 0 * places])
+    box = Box(np.zeros(1), np.full(1, 2.0))
+    point = guess._narrowed(Fold.of(forms, ~np.arange(3001)), box, np.ones(1))[0]
+    assert point == pytest.approx([0.25])
+
+
+def test_flat_data_is_not_taken_for_coincident():
+    source = sources.solver_source(
+        prepared(np.random.default_rng(0).normal(size=(120, 2)) * [1, 1e-9]), "count"
+    )
+    assert (source.fold(Box.everything(2), Crew()).names >= 0).all()
 
 
 def test_floats_settle_ordinary_data():
