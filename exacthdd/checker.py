@@ -667,12 +667,11 @@ class Condition(NamedTuple):
     failure: str
 
 
-def prove(claim: Claim, run: Run = map) -> None:
+def prove(claim: Claim, run: Run = map, bits: int = 48) -> None:
     """Return if the certificate proves all that it claims. Otherwise reject."""
     terms, dim = Pass(claim), len(claim.point)
     basis = [plane for plane, side in claim.sides.items() if not side]
     require(rank([plane[:-1] for plane in basis]) == len(basis), "the basis is linearly dependent")
-    bits = 48
     if claim.depth and claim.depth[0] < claim.depth[1]:
         low, high = claim.depth
         bits = max(bits, int(high / (high - low)).bit_length() + 24)
@@ -698,7 +697,9 @@ def prove(claim: Claim, run: Run = map) -> None:
             require(margin + doubt > 0 if strict else margin + doubt >= 0, failure)
             if doubt and margin <= doubt and condition not in doubtful:
                 doubtful.append(condition)
-    if doubtful:
+    if bits < 500 and any(condition.strict for condition in doubtful):
+        prove(claim, run, 4 * bits)  # It is no tie unless it is false, and a pass is cheap.
+    elif doubtful:
         exact = terms.total(partial(terms.expand, [c.probe for c in doubtful]), run).sums
         for k, (_, low, high, radicand, strict, failure) in enumerate(doubtful):
             roots = {r: top for (i, r), top in exact.items() if i == k}

@@ -259,6 +259,15 @@ def test_it_is_exact_on_ties_and_near_ties(ends, apex, nudge):
         assert (not objection(level)) == (way == 0)
 
 
+def test_flat_data_needs_more_bits_but_no_exact_pass(monkeypatch):
+    rng = random.Random(0)
+    parts = [(rng.randrange(100), rng.randrange(100), rng.randrange(100)) for _ in range(9)]
+    points = [(x, y, x + y + Fraction(z, 10**60)) for x, y, z in parts]
+    certificate = hdd.median(points).certificate
+    monkeypatch.setattr(checker.Pass, "expand", None)
+    assert hdd.check_certificate(points, certificate)
+
+
 def test_a_tie_among_many_terms_survives_their_rounding():
     points = [(3, 18), (2, 8), (-3, 18), (-2, 8), (0, 7)] * 100  # Mirror images, so the slope is 0.
     best = hdd.median(points)
