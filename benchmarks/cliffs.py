@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.harness import duration, heading, isolated, report, sample
 
-KINDS = ("gaussian", "lattice", "symmetric", "collinear", "outliers")
+KINDS = ("gaussian", "lattice", "symmetric", "collinear", "outliers", "derived")
 SIZES = {2: (200, 800, 2700), 3: (50, 130), 4: (20, 40), 9: (13,)}
 SWITCHES = ((128, 129), (362, 363), (512, 513), (2449, 2450), (2896, 2897))
 """Planar sizes on both sides of each change of method."""

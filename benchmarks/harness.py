@@ -61,9 +61,10 @@ def compare(job: str, ours: float, peer: str, theirs: float, target: str) -> Non
 
 
 def sample(kind: str, n: int, dim: int, seed: int = 0) -> Any:
-    """Seeded points: gaussian, heavy-tailed, clustered, lattice, symmetric, collinear or outliers.
+    """Seeded points: gaussian, heavy-tailed, clustered, lattice, symmetric, collinear and more.
 
-    Of the collinear ones, 15 in 16 lie on a line, or in more dimensions on a hyperplane.
+    Of the collinear ones, 15 in 16 lie on a line, or in more dimensions on a hyperplane. The
+    derived ones have a last column that doubles worked out from the others; a total is rounded.
     """
     rng = np.random.default_rng([seed, n, dim])
     if kind == "heavy-tailed":
@@ -82,6 +83,9 @@ def sample(kind: str, n: int, dim: int, seed: int = 0) -> Any:
         flat[:, -1] = 2 * flat[:, 0] + 1
         return points
     points = rng.normal(size=(n, dim))
+    if kind in ("derived", "total"):
+        points[:, -1] = 1.1 * points[:, :-1].sum(axis=1)
+        return points.round(2) if kind == "total" else points
     if kind == "outliers":
         points[:3] *= [[1e6], [1e30], [1e99]]
     return points

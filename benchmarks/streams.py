@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -82,6 +83,10 @@ def main() -> None:
             lambda: hdd.median(sample("outliers", 300, 3)),
         ),
         ("Median of 80 points in 4-D with outliers", lambda: hdd.median(sample("outliers", 80, 4))),
+        *(
+            (f"Median of 300 {kind} points in 3-D", partial(hdd.median, sample(kind, 300, 3)))
+            for kind in ("gaussian", "symmetric", "derived", "total")
+        ),
         ("Median of 12 points in 9-D", lambda: hdd.median(sample("gaussian", 12, 9))),
     ):
         report(name, duration(seconds(job, 1)))

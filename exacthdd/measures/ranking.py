@@ -93,12 +93,14 @@ def ranking(
     """
     table, chosen = as_point_set(points), measure_named(measure)
     P = prepared(table)
-    values, errors, _ = chosen.bounds(P, None, 1e-12, Crew.of(threads, executor))
+    rtol = min(max(1e-4 / len(P) ** 2, 1e-12), 1e-9)  # The least gap is about 1/n² of the range.
+    values, errors, _ = chosen.bounds(P, None, rtol, Crew.of(threads, executor))
     copies = defaultdict(list)
     for row, point in enumerate(P.scaled):
         copies[point].append(row)
     firsts = {rows[0]: rows for rows in copies.values()}
-    exact = cache(partial(chosen.function, P))
+    is_streamed = chosen.streamed and not chosen.shortcut  # Then symmetries show ties at once.
+    exact = cache(lambda: partial(chosen.depth, P) if is_streamed else chosen.function(P))
     clusters, groups, doubtful = _clusters(list(firsts), values, errors), [], 0
     for cluster in tracked(clusters, len(clusters), "exact ties"):
         ties = [cluster]

@@ -151,6 +151,12 @@ def test_ties_by_symmetry_need_no_pass(monkeypatch):
     assert 3 * hdd.depth(SYMMETRIC, QUERY / 4) - hdd.depth(SYMMETRIC, -QUERY / 4) * 3 == 0
 
 
+def test_oja_ties_by_symmetry_need_no_exact_sum(monkeypatch):
+    monkeypatch.setattr(Quotients, "volume", None)
+    for group in hdd.ranking(SYMMETRIC, measure="oja").groups:
+        assert {*map(tuple, SYMMETRIC[list(group)])} == {*map(tuple, -SYMMETRIC[list(group)])}
+
+
 @pytest.mark.parametrize("scale", [1, 2**11, 10**15])
 def test_other_ties_cancel_in_several_passes_and_near_ties_do_not(scale):
     points, query = SYMMETRIC[::3].astype(object) * scale + 1, QUERY.astype(object) * scale
