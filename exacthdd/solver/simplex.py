@@ -1,12 +1,12 @@
 """Exact pivoting from any basis to the whole set of minimisers.
 
-A form is one term |normal·x + offset| of the sum. Form i has its offset raised by εⁱ⁺¹ for an
+A form is one term |normal·x + offset| of the sum. Each has its offset moved by its own power of an
 infinitesimal ε. Then exactly d forms vanish at each vertex, every pivot lowers the perturbed sum,
 and no basis returns. docs/proofs.md has the details.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter, mul
 from typing import NamedTuple, TypeAlias
@@ -27,6 +27,7 @@ from exacthdd.geometry.hyperplanes import squared_norm
 from exacthdd.geometry.polyhedra import Polyhedron
 from exacthdd.solver.slopes import Slopes
 
+_CROWD = 40
 _Term: TypeAlias = tuple[int, int, Entry]
 _Crossing: TypeAlias = tuple[int, Entry]
 """A form, and its rate along an edge."""
@@ -44,11 +45,19 @@ class Optimum(NamedTuple):
     pivots: int
 
 
+class _Shifts(NamedTuple):
+    """The offset of form i moves by signs[i]·ε^(ranks[i] + 1). Any distinct ranks will do."""
+
+    ranks: list[int]
+    signs: list[int]
+
+
 class _Vertex:
     """The point where the forms of a basis meet, and its edges."""
 
-    def __init__(self, keys: list[Vector], basis: list[int]) -> None:
-        self.keys, self.basis = keys, sorted(basis)
+    def __init__(self, keys: list[Vector], basis: list[int], shifts: _Shifts) -> None:
+        self.keys, self.shifts = keys, shifts
+        self.basis = sorted(basis, key=shifts.ranks.__getitem__)
         self.edges, size = dual_basis([keys[form][:-1] for form in self.basis])
         offsets = [keys[form][-1] for form in self.basis]
         self.point = (*(-dot(offsets, entries) for entries in zip(*self.edges)), size)
@@ -59,11 +68,11 @@ class _Vertex:
 
         The leading one comes first. The last is the form's own, which no other form has.
         """
-        key = self.keys[form]
+        key, (ranks, signs) = self.keys[form], self.shifts
         for i, edge in zip(self.basis, self.edges):
-            if i < form and (coefficient := dot(key, edge)):
-                yield i, -coefficient
-        yield form, self.point[-1]
+            if ranks[i] < ranks[form] and (coefficient := dot(key, edge)):
+                yield ranks[i], -signs[i] * coefficient
+        yield ranks[form], signs[form] * self.point[-1]
 
     def side(self, form: int) -> int:
         """The sign of a form's perturbed residual."""
@@ -110,9 +119,7 @@ def _pivoted(slopes: Slopes, start: Point) -> tuple[_Vertex, list[tuple[int, int
     basis = [nearest[i] for i in independent(keys[form][:-1] for form in nearest)]
     if len(basis) < len(start):
         return None
-    vertex, pivots = _Vertex(keys, basis), 0
-    for form in range(len(keys)):  # From here on, a side changes only as a line search passes it.
-        slopes.put(form, vertex.side(form))
+    vertex, pivots = _first_vertex(slopes, basis), 0
     while True:
         level = []
         for form, side, edge in _edges(slopes, vertex):
@@ -129,8 +136,30 @@ def _pivoted(slopes: Slopes, start: Point) -> tuple[_Vertex, list[tuple[int, int
         if entering is None:
             return None
         slopes.put(entering, 0)
-        vertex = _Vertex(keys, [entering if member == form else member for member in vertex.basis])
+        basis = [entering if member == form else member for member in vertex.basis]
+        vertex = _Vertex(keys, basis, vertex.shifts)
         pivots += 1
+
+
+def _first_vertex(slopes: Slopes, basis: list[int]) -> _Vertex:
+    """It sets every side. From then on, a side changes only as a line search passes it.
+
+    Where many forms meet, the basis gets the least shifts. Each other form then lies on the side
+    of its own shift, and that is chosen to shorten the gradient, which leaves little to pivot.
+    """
+    count = len(slopes.keys)
+    vertex = _Vertex(slopes.keys, basis, shifts := _Shifts(list(range(count)), [1] * count))
+    through = [form for form, residual in enumerate(vertex.residuals) if not residual]
+    free = set(through) - set(basis) if len(through) > _CROWD else set()
+    for form in range(count):
+        if form not in free:
+            slopes.put(form, vertex.side(form))
+    for form in basis if free else ():
+        shifts.ranks[form] += count
+    for form in sorted(free, key=lambda form: -l1_norm(slopes.rounded[form][:-1])):
+        shifts.signs[form] = -1 if slopes.estimate(slopes.rounded[form]) > 0 else 1
+        slopes.put(form, shifts.signs[form])
+    return vertex
 
 
 def _rational_guess(slopes: Slopes, start: Point) -> tuple[list[Vector], Vector]:
@@ -176,8 +205,16 @@ def _in_order(tied: list[tuple[Iterator[_Term], _Crossing]]) -> Iterator[_Crossi
 def _crossings(slopes: Slopes, vertex: _Vertex, edge: Vector) -> Iterator[list[_Crossing]]:
     """The forms and rates at each next point of the edge. Often those at the vertex suffice."""
     keys, sides, residuals = slopes.keys, slopes.sides, vertex.residuals
-    here = (form for form, residual in enumerate(residuals) if not residual)
-    yield [(form, rate) for form in here if sides[form] * (rate := dot(keys[form], edge)) < 0]
+    ranks = vertex.shifts.ranks
+
+    def approached(forms: Iterable[int]) -> Iterator[_Crossing]:
+        return ((i, rate) for i in forms if sides[i] * (rate := dot(keys[i], edge)) < 0)
+
+    # A form whose own shift exceeds all of the basis is as far away as that shift is large.
+    here, least = [form for form, x in enumerate(residuals) if not x], ranks[vertex.basis[0]]
+    yield list(approached(form for form in here if ranks[form] > least))
+    far = sorted([form for form in here if ranks[form] < least], key=ranks.__getitem__)
+    yield from ([crossing] for crossing in approached(reversed(far)))
     ahead = [
         (ratio(-residual, rate), form, rate)
         for form, residual in enumerate(residuals)

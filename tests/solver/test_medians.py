@@ -14,7 +14,7 @@ from exacthdd.floats.folding import Box, Fold
 from exacthdd.floats.sources import source_of
 from exacthdd.geometry.hyperplanes import tally
 from exacthdd.geometry.pointset import prepared
-from exacthdd.solver import guess, minimisers
+from exacthdd.solver import guess, minimisers, simplex
 from exacthdd.workers import Crew
 from tests import oracle
 from tests.hard_data import KINDS, hard_case
@@ -109,6 +109,28 @@ def test_near_ties_that_floats_cannot_see(power, side):
     for m in on_each_path(lambda: hdd.median(points)):
         assert m.vertices == ((side, 0),) and hdd.check_certificate(points, m.certificate)
         assert power < 40 or m.effort.exact_signs > 0
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+@given(st.data())
+def test_balanced_sides_at_the_first_vertex_change_no_median(dim, data):
+    point = st.tuples(*[st.integers(-1, 1)] * dim)
+    points = data.draw(
+        st.lists(point, min_size=dim + 3, max_size=9 - dim + (dim == 3), unique=True)
+    )
+    if hdd.PointSet(points).affine_dim < dim:
+        return
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(simplex, "_CROWD", 0)
+        m = hdd.median(points, start=data.draw(point))
+    assert m == hdd.median(points, "brute") and hdd.check_certificate(points, m.certificate)
+
+
+def test_a_crowded_vertex_takes_few_pivots():
+    half = np.random.default_rng(0).integers(-999, 999, (30, 3))
+    m = hdd.median(points := np.vstack([half, -half]))
+    assert m.vertices == ((0, 0, 0),) and hdd.check_certificate(points, m.certificate)
+    assert m.effort.pivots < 8
 
 
 def test_a_near_tie_among_folded_hyperplanes():
