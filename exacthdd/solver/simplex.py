@@ -7,9 +7,11 @@ and no basis returns. docs/proofs.md has the details.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter, mul
 from typing import NamedTuple, TypeAlias
+
+from gmpy2 import mpz
 
 from exacthdd.arithmetic.fields import enclosure, exploring
 from exacthdd.arithmetic.linear import dot, dual_basis, independent, l1_norm, negated
@@ -19,6 +21,7 @@ from exacthdd.arithmetic.scalars import (
     Vector,
     dehomogenised,
     homogeneous,
+    is_whole,
     magnitude,
     ratio,
     sign,
@@ -28,6 +31,9 @@ from exacthdd.geometry.polyhedra import Polyhedron
 from exacthdd.solver.slopes import Slopes
 
 _CROWD = 40
+"""Past so many forms at the first vertex, choosing their sides pays."""
+_FEW = 4
+"""Up to so many dimensions, minors are short enough for Python's integers."""
 _Term: TypeAlias = tuple[int, int, Entry]
 _Crossing: TypeAlias = tuple[int, Entry]
 """A form, and its rate along an edge."""
@@ -58,7 +64,10 @@ class _Vertex:
     def __init__(self, keys: list[Vector], basis: list[int], shifts: _Shifts) -> None:
         self.keys, self.shifts = keys, shifts
         self.basis = sorted(basis, key=shifts.ranks.__getitem__)
-        self.edges, size = dual_basis([keys[form][:-1] for form in self.basis])
+        normals = [keys[form][:-1] for form in self.basis]
+        if len(normals) > _FEW and is_whole(chain(*normals)):  # GMP is far faster on long minors.
+            normals = [tuple([x * mpz(1) for x in normal]) for normal in normals]
+        self.edges, size = dual_basis(normals)
         offsets = [keys[form][-1] for form in self.basis]
         self.point = (*(-dot(offsets, entries) for entries in zip(*self.edges)), size)
         self.residuals: list[Entry] = [sum(map(mul, key, self.point)) for key in keys]
