@@ -22,6 +22,8 @@ from exacthdd.geometry.subsets import Planes, Subsets, Tile
 
 QUICK_SUBSETS = 2**22
 """From here on, a second kernel repays its compilation."""
+_KEPT_SUBSETS = 2**16
+"""Up to here, forms from exact hyperplanes are kept for the next pass."""
 _QUICK_ERROR = 2.0**-40
 """The mean error that the quick pass may have, for each unit of weight. Tight clusters
 far from the centre exceed it, and would leave the solver's slopes undecided."""
@@ -55,6 +57,7 @@ class ExactMaker:
     def __init__(self, subsets: Subsets, frame: Frame, hardness: float) -> None:
         self.subsets, self._exponent = subsets, frame.exponent
         self._coincidences = Coincidences(subsets, frame.spread)
+        self._made: dict[Tile, Part] = {}
 
     def folded(self, task: tuple[Sequence[Tile], Box]) -> Part:
         """Some tiles, folded on a box."""
@@ -74,9 +77,13 @@ class ExactMaker:
         return self._part(tile, box)
 
     def _part(self, tile: Tile, box: Box | None) -> Part:
-        names, members = self.subsets.listed(tile)
-        fold = self._exactly(names, members)
-        return Part(fold if box is None else fold.onto(box), {}, 0, len(fold.names) < len(names))
+        if (part := self._made.get(tile)) is None:
+            names, members = self.subsets.listed(tile)
+            fold = self._exactly(names, members)
+            part = Part(fold, {}, 0, len(fold.names) < len(names))
+            if self.subsets.size <= _KEPT_SUBSETS:
+                self._made[tile] = part
+        return part if box is None else part._replace(fold=part.fold.onto(box))
 
     def _exactly(self, names: Indices, members: Indices) -> Fold:
         spans, keys, weights = self.subsets.hyperplanes(members)
