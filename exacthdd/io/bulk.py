@@ -18,9 +18,9 @@ from exacthdd.errors import HDDError
 from exacthdd.floats.bounds import Doubles
 from exacthdd.geometry.frames import Values
 from exacthdd.geometry.queries import Queries
-from exacthdd.io.columns import Column, holds_labels, is_label_by_place, sorted_out
+from exacthdd.io.columns import Column, holds_labels, sorted_out
 from exacthdd.io.content import Content, decoded
-from exacthdd.io.formats import ARRAYS, delimited, recognised
+from exacthdd.io.formats import delimited, recognised
 from exacthdd.io.formats.arrays import cell_of
 from exacthdd.io.numerals import is_missing, is_numeric, shown_mark
 from exacthdd.io.plain import MOST_DIGITS, ONES, Kind, PlainLines
@@ -57,14 +57,16 @@ class _Body(NamedTuple):
     forms: list[str]
 
 
-def read_bulk(content: Content) -> Bulk | None:
-    """What the ordinary reader would give; or None, and no notices, if it has to be asked."""
+def read_bulk(content: Content, arrays: Grid | None) -> Bulk | None:
+    """What the ordinary reader would give; or None, and no notices, if it has to be asked.
+
+    `arrays` is the content's grid, if its format stores columns. Otherwise it is taken for text.
+    """
     how, notices = content.how, list[str]()
     if how.limits.digits < MOST_DIGITS:
         return None
-    grid = recognised(content, ARRAYS)
     try:
-        body = _of_arrays(grid, how, notices) if grid else _of_text(content, notices)
+        body = _of_arrays(arrays, how, notices) if arrays else _of_text(content, notices)
     except HDDError:
         return None
     if body is None or np.isinf(body.doubles).any():
@@ -161,9 +163,12 @@ def _of_text(content: Content, notices: list[str]) -> _Body | None:
         return None  # The second could be a count line.
     # Behind the sample, the labels are decoded as in the whole file. A new notice is a surprise.
     later: list[str] = []
-    joined = (decoded(b"\n".join([sample.data, text]), how.encoding, later) for text in body.labels)
-    texts = [text.split("\n", len(lines))[-1] for text in joined]
-    texts, forms = texts[: len(labels)], texts[len(labels) :]
+
+    def text_of(column: bytes) -> str:
+        joined = decoded(b"\n".join([sample.data, column]), how.encoding, later)
+        return joined.split("\n", len(lines))[-1]
+
+    texts, forms = list(map(text_of, body.labels)), list(map(text_of, body.forms))
     is_odd = any(not text.isascii() and _ODD_SPACE.search(text) for text in forms)
     if is_odd or not set(later) <= set(notices):
         return None
@@ -183,9 +188,9 @@ def _stays_label(grid: Grid, column: Column, cells: list[str], text: str, forms:
     """Whether all the cells, and not only the sample's, are labels of the same kind."""
     if all(map(is_missing, column.cells)) != all(map(is_missing, forms)):
         return False
-    place, names = column.number - 1, grid.names or [""] * column.number
-    if is_label_by_place(grid, names, place):
+    if column.nominal:
         return True
+    place, names = column.number - 1, grid.names or [""] * column.number
     # With each form of a number twice, this holds whatever the digits are.
     shown = [*islice(filterfalse(is_missing, cells), 200), *2 * list(filter(is_numeric, forms))]
     if holds_labels(Column(column.number, names[place], shown), names, place):

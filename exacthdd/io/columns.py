@@ -47,6 +47,8 @@ class Column(NamedTuple):
     name: str
     cells: Sequence[object]
     groups: tuple[str, ...] = ()
+    nominal: bool = False
+    """Whether it is labels whatever it holds, as a saved index is."""
 
     @property
     def title(self) -> str:
@@ -67,15 +69,16 @@ def sorted_out(grid: Grid, how: Reading, notices: list[str]) -> tuple[list[Colum
             for column in columns
         ]
     names = [column.name for column in columns]
-    indices = _saved_indices(names)
+    unnamed = sum(1 for _ in takewhile(is_saved_index, names))
+    indices = unnamed if unnamed < len(columns) else 0
+    columns = [
+        column._replace(nominal=j < indices or column.number - 1 in grid.nominal)
+        for j, column in enumerate(columns)
+    ]
     places = places_of(how.preferred, names)
     if places is None and how.columns is not None:
         places = _selected(how.columns, columns)
-    labels = [
-        j
-        for j, column in enumerate(columns)
-        if j < indices or column.number - 1 in grid.nominal or holds_labels(column, names, j)
-    ]
+    labels = [j for j, column in enumerate(columns) if holds_labels(column, names, j)]
     titles = ["index" if j < indices and any(c.cells) else c.title for j, c in enumerate(columns)]
     if places is None:
         places = _coordinates(columns, labels, grid, notices)
@@ -151,18 +154,10 @@ def _spread(column: Column) -> Iterator[Column]:
         yield from _spread(Column(column.number, column.title + key, part, groups))
 
 
-def _saved_indices(names: Sequence[str]) -> int:
-    unnamed = sum(1 for _ in takewhile(is_saved_index, names))
-    return unnamed if unnamed < len(names) else 0
-
-
-def is_label_by_place(grid: Grid, names: Sequence[str], place: int) -> bool:
-    """Whether a column that is not spread is labels, whatever it holds."""
-    return place < _saved_indices(names) or place in grid.nominal
-
-
 def holds_labels(column: Column, names: Sequence[str], place: int) -> bool:
-    """Whether the name and the cells make a column labels."""
+    """Whether a column is labels: by its place or its format, or else by its name and cells."""
+    if column.nominal:
+        return True
     name = column.name.rpartition(".")[2] if column.groups else column.name
     is_named = numbers_rows(names, place, True) or bool(column.groups and is_identifier(name))
     if not any(map(is_numeric, column.cells)):

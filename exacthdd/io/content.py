@@ -75,13 +75,16 @@ class Content:
                 yield Row(number, text.split(maxsplit=_MOST_WORDS), text)
 
 
-def read_stream(file: Stream, limits: Limits, what: str = "the input has", size: int = 0) -> bytes:
-    """All that a stream holds, unless that passes the limit. A known `size` is read at once."""
-    chunks, total = list[bytes](), 0
-    while chunk := file.read(max(2**20, size - total)):
-        chunks.append(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
-        limits.require("file_bytes", total := total + len(chunks[-1]), what + " at least {} bytes")
-    return b"".join(chunks)
+def read_stream(
+    file: Stream, limits: Limits, what: str = "the input has", start: bytes = b""
+) -> bytes:
+    """The `start` that is already read, and all that follows it, unless that passes the limit."""
+    data = io.BytesIO(start)
+    data.seek(len(start))
+    while chunk := file.read(2**20):
+        data.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
+        limits.require("file_bytes", data.tell(), what + " at least {} bytes")
+    return data.getvalue()
 
 
 def unpacked(data: bytes, limits: Limits) -> bytes:

@@ -33,7 +33,7 @@ def read_bytes(source: object, limits: Limits) -> bytes:
             with open(source, "rb") as file:
                 size = os.fstat(file.fileno()).st_size
                 limits.require("file_bytes", size, "the file has {} bytes")
-                return read_stream(file, limits, size=size)
+                return read_stream(file, limits, start=file.read(size))
         if isinstance(source, str):
             return read_stream(getattr(sys.stdin, "buffer", sys.stdin), limits)
         if hasattr(source, "read"):

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import accumulate, takewhile
 from typing import Literal, NamedTuple, TypeAlias
@@ -34,18 +34,20 @@ _TENS = np.array([float(10**k) for k in range(_SHORT)])
 class Plain(NamedTuple):
     """The rows, whose labels are left empty, and the doubles of some columns, with NaN for a gap.
 
-    `labels` has each column of labels as lines; and then each again, with just its forms.
+    `labels` has each column of labels as lines, and `forms` some lines that show all their forms.
     """
 
     rows: Sequence[Row]
     doubles: Doubles
     labels: list[bytes]
+    forms: list[bytes]
 
 
 class _Part(NamedTuple):
     lines: int
     doubles: Doubles
     labels: list[bytes]
+    forms: list[bytes]
 
 
 class PlainLines:
@@ -87,9 +89,9 @@ class PlainLines:
             assert cells
             return Row(number, [cell.decode().strip('"') for cell in cells.groups()])
 
-        labels = [b"".join(column)[1:] for column in zip(*(part.labels for part in parts))]
+        labels, forms = _joined(p.labels for p in parts), _joined(p.forms for p in parts)
         doubles = np.concatenate([part.doubles for part in parts])
-        return Plain(OnDemand(len(doubles), row), doubles, labels)
+        return Plain(OnDemand(len(doubles), row), doubles, labels, forms)
 
     def _part(self, chunk: bytes, places: Sequence[int]) -> _Part | None:
         lines = chunk.translate(ONES).split(b"\n")
@@ -97,19 +99,18 @@ class PlainLines:
             chunk = b"\n".join([line for line in chunk.split(b"\n") if line not in _EMPTY])
             forms -= _EMPTY
         if not forms:
-            return _Part(
-                len(lines), np.empty((0, len(places))), [b""] * 2 * self._kinds.count("label")
-            )
+            nothing = [b""] * self._kinds.count("label")
+            return _Part(len(lines), np.empty((0, len(places))), nothing, nothing)
         others = [form for form in forms if not self._full.fullmatch(form)]
         if not all(map(self._gappy.fullmatch, others)):
             return None
         numbers, *labels = self._dealt(chunk)
-        labels += self._dealt(b"\n".join(forms))[1:]
+        _, *shown = self._dealt(b"\n".join(forms))
         numbers = _without(b'"\r ', numbers).replace(self._mark, b".")
         numeric = [j for j, kind in enumerate(self._kinds) if kind == "number"]
         doubles = nearest_doubles(_GAPS.sub(b"\nnan", numbers) if others else numbers)
         doubles = doubles.reshape(-1, len(numeric))[:, list(map(numeric.index, places))]
-        return _Part(len(lines), doubles, list(map(_unpadded, labels)))
+        return _Part(len(lines), doubles, list(map(_unpadded, labels)), list(map(_unpadded, shown)))
 
     def _pattern(self, number: str) -> re.Pattern[bytes]:
         if self._delimiter == " ":
@@ -143,6 +144,11 @@ class PlainLines:
             owners = turns.repeat(np.diff(breaks - breaks[0], append=len(text)))
             parts = [text[owners == group] for group in range(len(labels) + 1)]
         return [part.tobytes() for part in parts]
+
+
+def _joined(parts: Iterable[list[bytes]]) -> list[bytes]:
+    """Each column's lines from all the parts, without the line break before the first."""
+    return [b"".join(column)[1:] for column in zip(*parts)]
 
 
 def _without(letters: bytes, text: bytes) -> bytes:

@@ -23,7 +23,8 @@ from exacthdd.io.bulk import read_bulk
 from exacthdd.io.columns import sorted_out
 from exacthdd.io.content import Content, unpacked
 from exacthdd.io.files import name_of, read_bytes
-from exacthdd.io.formats import grid_of
+from exacthdd.io.formats import ARRAYS, grid_of, recognised
+from exacthdd.io.reading import Grid
 from exacthdd.io.reading import Reading as Reading
 from exacthdd.io.values import Value, exact_points
 from exacthdd.limits import DEFAULT_LIMITS, Limits
@@ -98,10 +99,11 @@ def read_table(source: object, how: Reading) -> Table[PointSet]:
 def read_queries(source: object, P: PointSet, how: Reading) -> Table[Queries]:
     """The queries in a file. Columns are matched to those of P by name, or else by position."""
     with _opened(source, how._replace(preferred=P.columns or ())) as content:
-        if bulk := read_bulk(content):
+        arrays = recognised(content, ARRAYS)
+        if bulk := read_bulk(content, arrays):
             table = Table(bulk.queries, bulk.rows, bulk.labels, content.notices, bulk.names)
         else:
-            exact = _table(content)
+            exact = _table(content, arrays)
             points = cast(list[Point], exact.points)
             table = Table(
                 Queries(len(points), points.__getitem__, None, first_labels(exact)), *exact[1:]
@@ -145,8 +147,9 @@ def _opened(source: object, how: Reading) -> Iterator[Content]:
         raise type(error)(f"{name_of(source)}: {error}") from None
 
 
-def _table(content: Content) -> Table[list[tuple[Value, ...]]]:
-    grid = grid_of(content)
+def _table(content: Content, grid: Grid | None = None) -> Table[list[tuple[Value, ...]]]:
+    grid = grid or grid_of(content)
+    grid = grid._replace(rows=grid.rows[:])  # Rows that are made on demand are made once.
     chosen, labels = sorted_out(grid, content.how, content.notices)
     points = exact_points(grid, chosen, labels, content.how, content.notices)
     return Table(

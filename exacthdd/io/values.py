@@ -110,12 +110,13 @@ def point_rows(
         if not how.drop_missing or isinstance(cell, Unreadable):
             problem = _problem(cell, value, i == 0 and bool(grid.delimiter))
             raise InputError(f"{chosen[j].place(grid, i)}: {problem}")
-    if dropped := [grid.rows[i].line for i in np.flatnonzero(lacking.any(axis=1)).tolist()]:
+    incomplete = np.flatnonzero(lacking.any(axis=1))
+    if dropped := [grid.rows[i].line for i in incomplete.tolist()]:
         notices.append(
             f"dropped {len(dropped):,} row{'s' * (len(dropped) > 1)} with missing or bad numbers: "
             + line_list(dropped, grid.unit)
         )
-        is_data[lacking.any(axis=1)] = False
+    is_data[incomplete] = False
     if not is_data.any():
         raise InputError("no row is complete")
     return is_data

@@ -224,11 +224,8 @@ def _crossings(slopes: Slopes, vertex: _Vertex, edge: Vector) -> Iterator[list[_
     yield list(approached(form for form in here if ranks[form] > least))
     far = sorted([form for form in here if ranks[form] < least], key=ranks.__getitem__)
     yield from ([crossing] for crossing in approached(reversed(far)))
-    ahead = [
-        (ratio(-residual, rate), form, rate)
-        for form, residual in enumerate(residuals)
-        if residual and sides[form] * (rate := dot(keys[form], edge)) < 0
-    ]
+    elsewhere = approached(form for form, x in enumerate(residuals) if x)
+    ahead = [(ratio(-residuals[form], rate), form, rate) for form, rate in elsewhere]
     for _, group in groupby(sorted(ahead, key=itemgetter(0)), key=itemgetter(0)):
         yield [(form, rate) for _, form, rate in group]
 

@@ -11,6 +11,7 @@ import pytest
 import exacthdd as hdd
 from exacthdd.io import bulk, plain, tables
 from exacthdd.io.reading import Reading
+from tests.io.samples import npy
 
 P = hdd.PointSet([(0, 0), (4, 0), (0, 3)], columns=["x", "y"])
 COUNT = 30
@@ -50,7 +51,7 @@ def outcome(text, **options):
 def both(text, monkeypatch, **options):
     quick, doubles = outcome(text, **options)
     with monkeypatch.context() as patch:
-        patch.setattr(tables, "read_bulk", lambda content: None)
+        patch.setattr(tables, "read_bulk", lambda content, arrays: None)
         assert quick == outcome(text, **options)[0], text
     return quick, doubles
 
@@ -90,6 +91,22 @@ def test_a_surprise_between_the_samples_goes_to_the_ordinary_reader(header, line
     lines = [line.format(i=i) for i in range(COUNT)]
     lines[15:15] = [odd + "\n"] * bool(odd)
     assert both(header + "".join(lines), monkeypatch)[1] is None
+
+
+@pytest.mark.parametrize(
+    ("header", "line", "last", "expected"),
+    [
+        ("x,y\n", "{i}.5,1\n", "450,30", "line 32 is the sum of the rows above it"),
+        ("x,y\n", "{i}.5,1\n", "1,", "line 32, column 2 ('y'): the value is missing"),
+        ("x,y\n", "{i}.5,1\n", "\n1,2", (1, 2)),
+        ("x;y\n", "{i};1\n", "1,5;2", (1.5, 2)),
+        ("name,x,y\n", "p,{i}.5,1\n", "Mean,15,1", (29.5, 1)),
+    ],
+)
+def test_an_odd_last_line(header, line, last, expected, monkeypatch):
+    text = header + "".join(line.format(i=i) for i in range(COUNT)) + last
+    found = both(text, monkeypatch)[0]
+    assert expected in found if isinstance(expected, str) else found[0][-1] == expected
 
 
 def test_a_closing_note_is_no_row_with_gaps(monkeypatch):
@@ -160,7 +177,7 @@ def test_arrays(kind, floats, monkeypatch):
     table = np.zeros(COUNT, [("id", "i4"), ("y", kind), ("name", "U3"), ("x", "f8")])
     table["id"], table["y"], table["name"], table["x"] = range(COUNT), 2.1, "p", 0.1
     table["x"][15] = np.nan
-    (points, rows, *_), doubles = both(saved(table), monkeypatch, floats=floats, drop_missing=True)
+    (points, rows, *_), doubles = both(npy(table), monkeypatch, floats=floats, drop_missing=True)
     exact = Fraction if floats == "decimal" else lambda x: Fraction(float(x))
     y = {"f8": exact("2.1"), "f4": exact(str(np.float32(2.1))), "i8": 2}[kind]
     y = Fraction(float(np.float32(2.1))) if (kind, floats) == ("f4", "binary") else y
@@ -170,17 +187,12 @@ def test_arrays(kind, floats, monkeypatch):
 
 def test_arrays_that_doubles_do_not_hold(monkeypatch):
     for odd in (2**53 + 1, np.inf):
-        assert both(saved(np.array([[1, 2]] * COUNT + [[odd, 2]])), monkeypatch)[1] is None
+        assert both(npy(np.array([[1, 2]] * COUNT + [[odd, 2]])), monkeypatch)[1] is None
 
 
 def test_a_line_break_in_an_array_of_labels(monkeypatch):
     table = np.array([("a\nb", 1, 2)] * COUNT, [("name", "U3"), ("x", "f8"), ("y", "f8")])
-    assert both(saved(table), monkeypatch)[0][2] == ("a\nb",) * COUNT
-
-
-def saved(array):
-    np.save(file := io.BytesIO(), array)
-    return file.getvalue()
+    assert both(npy(table), monkeypatch)[0][2] == ("a\nb",) * COUNT
 
 
 @pytest.mark.parametrize("options", [{"floats": "binary"}, {"limits": hdd.Limits(digits=400)}])

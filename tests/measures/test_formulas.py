@@ -84,7 +84,11 @@ def test_parameters(rows, degenerate):
 
 @pytest.mark.parametrize(
     ("cell", "words"),
-    [(sympy.Symbol("x"), "rename"), (sympy.sin(t), "rational function"), ("t", "SymPy symbol")],
+    [
+        (sympy.Symbol("x"), "rename"),
+        (sympy.sin(t), "rational function"),
+        ("t", "not a number.*SymPy symbol"),
+    ],
 )
 def test_bad_parameters(cell, words):
     with pytest.raises(hdd.InputError, match=words):

@@ -44,5 +44,4 @@ def recognised(content: Content, readers: Iterable[Reader] = READERS) -> Grid | 
 
 def grid_of(content: Content) -> Grid:
     """The cells of a known format, or else those of delimited text."""
-    grid = recognised(content) or delimited.read(content)
-    return grid._replace(rows=grid.rows[:])
+    return recognised(content) or delimited.read(content)
